@@ -1,0 +1,1 @@
+"""The science, as plain functions: arrays or frames in, frames out. No files, no database."""

@@ -1,0 +1,1 @@
+"""A file in; tidy, validated frames in canonical names and units out."""

@@ -1,0 +1,29 @@
+"""The rules of a validation suite. `ingest.validation` runs them as Great Expectations."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Rule:
+    """One expectation on one column. Give a range, `allowed` or `required`; only the last minds a blank."""
+
+    column: str
+    reason: str
+    """Why a failing value is refused, and the likely fix. It becomes the row's reason in `rejected_rows`."""
+    low: float | None = None
+    high: float | None = None
+    strict_low: bool = False
+    allowed: Sequence[object] | None = None
+    required: bool = False
+    where: str | None = None
+    """A `DataFrame.eval` condition that limits the rule to some rows. Ours, never a user's."""
+    keep_row: bool = False
+    """Blank the failing value and keep the rest of its row."""
+
+
+Suite = Mapping[str, Sequence[Rule]]
+"""Rules by the name of the frame they check."""
+
+LATITUDE = Rule("latitude", "latitude must lie between -90 and 90", low=-90, high=90)
+LONGITUDE = Rule("longitude", "longitude must lie between -180 and 180", low=-180, high=180)

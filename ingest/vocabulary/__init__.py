@@ -1,0 +1,1 @@
+"""The controlled names: species, units, biomes, seasons and MCE classes."""

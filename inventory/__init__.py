@@ -1,0 +1,1 @@
+"""Emberbase: a warehouse of wildfire emission factors."""

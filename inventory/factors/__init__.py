@@ -1,0 +1,1 @@
+"""Reported factors, and the one table of evidence that every estimator feeds."""

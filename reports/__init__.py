@@ -1,0 +1,1 @@
+"""Public views in, figures and HTML out."""

@@ -1,0 +1,60 @@
+"""A project folder for tests that go through the build."""
+
+import contextlib
+import io
+import textwrap
+from dataclasses import dataclass
+from pathlib import Path
+
+import inventory
+
+ROOT = Path(__file__).resolve().parents[1]
+SHARED_DATA = ROOT.parent / "shared" / "data"
+
+
+@dataclass
+class Outcome:
+    status: int
+    stdout: str
+    stderr: str
+
+
+def run_cli(*arguments, cwd="."):
+    """Run the command in this process, which spares each test the imports."""
+    from inventory.cli import run
+
+    stdout, stderr = io.StringIO(), io.StringIO()
+    with contextlib.chdir(cwd), contextlib.redirect_stdout(stdout), contextlib.redirect_stderr(stderr):
+        status = run([str(argument) for argument in arguments])
+    return Outcome(status, stdout.getvalue(), stderr.getvalue())
+
+
+class Project:
+    def __init__(self, folder):
+        self.folder = Path(folder)
+        self.config = self.folder / "inventory.toml"
+        self.warehouse = self.folder / "warehouse.duckdb"
+
+    def write(self, name, text):
+        path = self.folder / name
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_text(textwrap.dedent(text).lstrip("\n"), encoding="utf-8")
+        return path
+
+    def configure(self, toml="", published=False):
+        self.write(self.config.name, f"published = {str(published).lower()}\n{textwrap.dedent(toml)}")
+        return self
+
+    def build(self, **options):
+        return inventory.build(self.config, **options)
+
+    def run(self, *arguments):
+        return run_cli(*arguments, cwd=self.folder)
+
+    def frame(self, sql, parameters=()):
+        with inventory.connect(self.warehouse) as connection:
+            return connection.execute(sql, parameters).df()
+
+    def value(self, sql, parameters=()):
+        with inventory.connect(self.warehouse) as connection:
+            return connection.execute(sql, parameters).fetchone()[0]
