@@ -1,0 +1,1 @@
+"""From satellite detections to fires."""

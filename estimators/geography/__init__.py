@@ -1,0 +1,1 @@
+"""From maps to the biome and ecoregion of a place."""

@@ -1,0 +1,1 @@
+"""Readers of active-fire products and of named sites."""

@@ -1,0 +1,1 @@
+"""Readers of land cover, climate and ecoregion maps."""

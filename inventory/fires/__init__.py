@@ -1,0 +1,1 @@
+"""Fire detections, the fires they form, and named sites."""

@@ -1,0 +1,111 @@
+"""Sources write the `*_reports` tables. The `fires` and `sites` steps merge and classify them."""
+
+import datetime as dt
+
+from inventory.warehouse.row import Row, column
+
+
+class Located(Row):
+    """A place, and where we learnt of it."""
+
+    latitude: float = column("Degrees north")
+    longitude: float = column("Degrees east, -180 to 180")
+    study: str = column("The study of the source that gave it")
+    source_file: str = column("The file that the row came from")
+    simulated: bool = column("True for simulated data, which never mix with real data")
+
+
+class Sighting(Located):
+    """A hot pixel in one overpass."""
+
+    time: dt.datetime = column("Time of the overpass, UTC")
+    satellite: str = column("Terra, Aqua, Suomi NPP, NOAA-20 or NOAA-21")
+    line: int | None = column("Line of the source file, or record of a shapefile")
+
+
+class Detection(Sighting):
+    """A vegetation fire's pixel."""
+
+    frp_mw: float = column("Fire radiative power; 0 where the product could not retrieve it")
+    sensor: str = column("MODIS or VIIRS")
+    daytime: bool = column("True by day: the product's flag, else whether the sun was 5 degrees up")
+    confidence: str | None = column("low, nominal or high; MODIS's percentage is cut at 30 and 80")
+    confidence_percent: float | None = column("MODIS's confidence, 0 to 100")
+    processing: str = column("archive, near_real_time or real_time")
+    biome: str = column("Biome by land cover and climate, else the source's; 'all' if not known")
+    ecoregion: str = column("Ecoregion by the maps, else the source's; 'all' if not known")
+
+
+class DetectionReport(Detection, table=True):
+    """Every detection of every file, repeats included, with the biome and ecoregion of its source."""
+
+    __tablename__ = "detection_reports"
+
+    version: float | None = column("The product's collection or version number")
+
+
+class StaticReport(Sighting, table=True):
+    """Volcanoes and other static sources. They unmask their own near-real-time copies, which have no type."""
+
+    __tablename__ = "static_reports"
+
+
+class FireDetection(Detection, table=True):
+    """Each detection once, however many files hold it, with its fire and its keys."""
+
+    __tablename__ = "fire_detections"
+
+    detection: str = column("Id of the detection: its fire's id and its number in that fire")
+    fire: str = column("The fire that it is part of; joins to fires.fire")
+    land_cover: str = column("IGBP class, such as woody_savanna; 'all' if not known")
+    season: str = column("Local season")
+
+
+class Fire(Row, table=True):
+    """A fire as one satellite saw it in one overpass. Never add the power of rows that share a fire_group."""
+
+    __tablename__ = "fires"
+
+    fire: str = column("Id of the row: the satellite, and the time and place of its first detection")
+    fire_group: str = column(
+        "Shared by the rows that are one fire, seen by other satellites or overpasses within hours"
+    )
+    time: dt.datetime = column("Time of the overpass, UTC")
+    latitude: float = column("Degrees north of the centre, weighted by radiative power")
+    longitude: float = column("Degrees east of the centre, weighted by radiative power, -180 to 180")
+    frp_mw: float = column("Fire radiative power, summed over this overpass's detections; may be 0")
+    n_detections: int = column("Number of detections")
+    radius_km: float = column("Distance from the centre to the farthest detection")
+    sensor: str = column("MODIS or VIIRS")
+    satellite: str = column("Terra, Aqua, Suomi NPP, NOAA-20 or NOAA-21")
+    daytime: bool = column("True if the strongest detection was made by day")
+    land_cover: str = column("The IGBP class that holds 75 % of the power, else 'all'")
+    biome: str = column("The biome that holds 75 % of the power, else 'mixed'; 'all' if not known")
+    ecoregion: str = column("The ecoregion that holds 75 % of the power, else 'all'")
+    season: str = column("Local season")
+    study: str = column("The study of the strongest detection")
+    source_file: str = column("The file of the strongest detection")
+    simulated: bool = column("True for simulated data, which never mix with real data")
+
+
+class NamedSource(Located):
+    """A source that needs no detection, such as a power plant or a fire under cloud."""
+
+    name: str = column("Name of the site")
+    frp_mw: float | None = column("Fire radiative power, where the file gives one")
+    land_cover: str = column("IGBP class, such as woody_savanna; 'all' if not known")
+    biome: str = column("The file's or the source's biome, else by land cover; 'all' if not known")
+    ecoregion: str = column("The file's or the source's ecoregion, else by the maps; 'all' if not known")
+    line: int | None = column("Line of the source file")
+
+
+class SiteReport(NamedSource, table=True):
+    """Every site of every file, with the keys that the file or its source gives."""
+
+    __tablename__ = "site_reports"
+
+
+class Site(NamedSource, table=True):
+    """Each named site once, classified. A site has no time, so its season is that of each overpass."""
+
+    __tablename__ = "sites"
