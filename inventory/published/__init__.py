@@ -1,0 +1,1 @@
+"""The built-in tables: cited figures from the papers that the estimators follow."""
