@@ -1,0 +1,1 @@
+"""Readers of aircraft measurements: ICARTT, NASA Ames and tables."""
