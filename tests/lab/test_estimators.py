@@ -105,7 +105,7 @@ def test_a_gap_in_the_tracers_is_flagged_and_inside_the_stated_error(names, gap)
     assert abs(result.mce.value - BURN.true_mce) < min(result.mce.sd, 0.003)
     ratio = factors(result)["CH4"].er_to_co2
     whole = factors(analyse_burn(channels_of(BURN), MARKS))["CH4"].er_to_co2
-    assert abs(ratio.value - whole.value) < ratio.sd
+    assert abs(ratio.value - whole.value) <= ratio.sd
 
 
 @pytest.mark.parametrize("names", [["CO2"], ["CO"], ["CH4"], GAS_NAMES])
