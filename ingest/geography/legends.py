@@ -1,5 +1,7 @@
 """The classes of the maps that we know."""
 
+import re
+
 IGBP = {
     0: "water",
     1: "evergreen_needleleaf_forest",
@@ -31,6 +33,8 @@ KOPPEN_CLASSES = (
     *("EF", "ET"),
 )
 
+_KOPPEN_BY_FOLDED = {name.casefold(): name for name in KOPPEN_CLASSES}
+
 _BECK_ORDER = (
     *("Af", "Am", "Aw", "BWh", "BWk", "BSh", "BSk"),
     *(f"C{rain}{heat}" for rain in "swf" for heat in "abc"),
@@ -44,4 +48,35 @@ KOPPEN_LEGENDS = {
 }
 """The two numberings in use: Kottek et al. 2006 with Rubel et al. 2017, and Beck et al. 2018 and 2023."""
 
-KOPPEN_OCEAN = {"kottek": (0, 32), "beck": (0,)}
+KOPPEN_OCEAN = (0, 32)
+
+GFED_REGIONS = dict(
+    enumerate(
+        (
+            *("BONA", "TENA", "CEAM", "NHSA", "SHSA", "EURO", "MIDE"),
+            *("NHAF", "SHAF", "BOAS", "CEAS", "SEAS", "EQAS", "AUST"),
+        ),
+        start=1,
+    )
+)
+
+_IGBP_ALIASES = {
+    "permanent_wetland": "wetland",
+    "urban_and_built_up": "urban",
+    "urban_and_built_up_land": "urban",
+    "cropland_natural_vegetation_mosaic": "cropland_mosaic",
+    "permanent_snow_and_ice": "snow_and_ice",
+    "barren_or_sparsely_vegetated": "barren",
+    "water_bodie": "water",
+}
+
+
+def find_land_cover(text: str) -> str | None:
+    """The IGBP class that `text` names, in any case and spacing, singular or plural; else None."""
+    slug = re.sub(r"[^a-z]+", "_", text.casefold()).strip("_").removesuffix("s")
+    return slug if slug in IGBP.values() else _IGBP_ALIASES.get(slug)
+
+
+def find_climate(text: str) -> str | None:
+    """The Köppen-Geiger class that `text` names, in any case; None if it names none."""
+    return _KOPPEN_BY_FOLDED.get(text.strip().casefold())
