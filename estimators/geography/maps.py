@@ -28,14 +28,17 @@ class Places:
         self.longitude = np.asarray(longitude, float)
         self._sorted: dict[str | None, tuple[Index, Floats, Floats]] = {}
 
-    def within(self, crs: str | None, bounds: Sequence[float]) -> tuple[Index, Floats, Floats]:
-        """Index, x and y of the points in a box. Degrees (`crs` None) match in any longitude convention."""
+    def within(
+        self, crs: str | None, bounds: Sequence[float], wanted: NDArray[np.bool_]
+    ) -> tuple[Index, Floats, Floats]:
+        """Index, x and y of the wanted points in a box. Degrees (`crs` None) match in either convention."""
         west, south, east, north = bounds
         order, x, y = self._project(crs)
         parts = []
         for turn in (0.0, 360.0, -360.0) if crs is None else (0.0,):
             span = np.arange(np.searchsorted(x, west - turn), np.searchsorted(x, east - turn, "right"))
             span = span[(y[span] >= south) & (y[span] <= north)]
+            span = span[wanted[order[span]]]
             parts.append((order[span], x[span] + turn, y[span]))
         index, inside_x, inside_y = map(np.concatenate, zip(*parts, strict=True))
         return index, inside_x, inside_y
@@ -78,8 +81,7 @@ class Grid:
         """The wanted places that the grid has a class for, and those classes."""
         west, east = sorted((self.x_origin, self.x_origin + self.x_step * self.n_columns))
         south, north = sorted((self.y_origin, self.y_origin + self.y_step * self.n_rows))
-        index, x, y = places.within(self.crs, (west, south, east, north))
-        index, x, y = (values[wanted[index]] for values in (index, x, y))
+        index, x, y = places.within(self.crs, (west, south, east, north), wanted)
         row = _cell(y, self.y_origin, self.y_step, self.n_rows)
         column = _cell(x, self.x_origin, self.x_step, self.n_columns)
         codes = np.zeros(len(index), np.uint16)
@@ -115,8 +117,7 @@ class Region:
         """The wanted places in the polygon or on its edge, and its name for each."""
         import shapely
 
-        index, x, y = places.within(self.crs, self.shape.bounds)
-        index, x, y = (values[wanted[index]] for values in (index, x, y))
+        index, x, y = places.within(self.crs, self.shape.bounds, wanted)
         if len(index):
             shapely.prepare(self.shape)
             index = index[shapely.intersects_xy(self.shape, x, y)]
