@@ -1,0 +1,153 @@
+"""A table's body as columns of text, less the rows that are not data."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+
+from ingest.errors import InputError, at
+from ingest.reading import Reject
+from ingest.tables.cells import matches, trimmed
+from ingest.tables.layout import Layout, Row, data_share
+from ingest.tables.numbers import Notation
+from ingest.tables.times import SPREADSHEET_EPOCH
+
+_FOOTNOTE = re.compile(r"[*†‡§¹²³]|(notes?|sources?|references?)\b|\(?[a-z\d]\) |\S+( \S+){3}|.*[:=] ", re.I)
+_TOTAL = re.compile(r"((grand )?totals?|sum):?", re.IGNORECASE)
+_MOST_FOOTNOTES = 200
+
+
+@dataclass
+class Grid:
+    """What the text and the workbook readers both return."""
+
+    layout: Layout
+    body: pa.Table
+    lines: NDArray[np.int64]
+    notation: Notation = field(default_factory=Notation)
+    ragged: list[Row] = field(default_factory=list)
+    """Rows with too few or too many cells, which are not in the body."""
+    epoch: np.datetime64 = SPREADSHEET_EPOCH
+
+    def row(self, position: int) -> Row:
+        cells = [(column[position].as_py() or "").strip() for column in self.body.columns]
+        return Row(int(self.lines[position]), cells)
+
+    def keep(self, wanted: NDArray[np.bool_]) -> None:
+        if not wanted.all():
+            self.body, self.lines = self.body.filter(wanted), self.lines[wanted]
+
+    def add(self, rows: Sequence[Row]) -> None:
+        """Add the rows that fit the header, give or take empty cells at the end; the rest are ragged."""
+        width, named = self.body.num_columns, self.layout.header.extent
+        fitting = []
+        for row in rows:
+            if len(row.cells) >= named and row.extent <= width:
+                fitting.append(row)
+            elif row.filled:
+                self.ragged.append(row)
+        if fitting:
+            columns = zip(*((row.cells + [""] * width)[:width] for row in fitting), strict=True)
+            arrays = [pa.array([cell or None for cell in column], pa.string()) for column in columns]
+            body = pa.concat_tables([self.body, pa.table(arrays, schema=self.body.schema)])
+            lines = np.concatenate([self.lines, [row.line for row in fitting]])
+            order = np.argsort(lines, kind="stable")
+            self.body, self.lines = body.take(order), lines[order]
+
+
+def text_schema(width: int) -> pa.Schema:
+    """Columns of text, named by position."""
+    return pa.schema([(str(index), pa.string()) for index in range(width)])
+
+
+def grid_of_rows(layout: Layout, width: int, rows: Sequence[Row]) -> Grid:
+    """The grid of rows that were split one by one."""
+    grid = Grid(layout, text_schema(width).empty_table(), np.empty(0, np.int64))
+    grid.add([row for row in rows if row.line > layout.last_line])
+    return grid
+
+
+def drop_non_data(grid: Grid, path: Path, notes: list[str]) -> list[Reject]:
+    """Take out blank rows, comments, repeated headers and footnotes; reject totals and ragged rows."""
+    first = trimmed(grid.body.column(0))
+    blank = np.array(pc.equal(first, ""), dtype=bool)
+    for column in grid.body.columns[1:]:
+        if not blank.any():
+            break
+        blank[blank] = ~matches(column.filter(blank), r"\S")
+    unwanted = blank | matches(first, r"^(#(\s|#|$)|```)")
+    for repeated in filter(None, (grid.layout.header.cells, grid.layout.units)):
+        same = np.ones(len(first), bool)
+        for column, name in zip(grid.body.columns, repeated, strict=False):
+            if same.any():
+                cells = first if same.all() and name == repeated[0] else trimmed(column.filter(same))
+                same[same] = np.array(pc.equal(cells, name), dtype=bool)
+        unwanted |= same
+    grid.keep(~unwanted)
+    grid.ragged = [row for row in grid.ragged if not row.is_comment]
+    _drop_footnotes(grid, notes)
+    return _reject_ragged(grid, path) + _reject_total(grid)
+
+
+def _drop_footnotes(grid: Grid, notes: list[str]) -> None:
+    end = len(grid.lines)
+    footnotes: list[Row] = []
+    while len(footnotes) < _MOST_FOOTNOTES and (end or grid.ragged):
+        is_ragged = bool(grid.ragged) and (not end or grid.ragged[-1].line > grid.lines[end - 1])
+        row = grid.ragged[-1] if is_ragged else grid.row(end - 1)
+        text = " ".join(filter(None, row.cells))
+        is_prose = (is_ragged and data_share(row) < 0.5) or row.extent == 1 < grid.body.num_columns
+        if not (is_prose and _FOOTNOTE.match(text[:200])) or (is_ragged and _is_cut_row(row)):
+            break
+        footnotes.append(row)
+        if is_ragged:
+            grid.ragged.pop()
+        else:
+            end -= 1
+    if footnotes:
+        grid.body, grid.lines = grid.body[:end], grid.lines[:end]
+        text = " ".join(filter(None, footnotes[-1].cells))[:80]
+        notes.append(
+            f"{len(footnotes)} line(s) from line {footnotes[-1].line} were read as footnotes: {text}"
+        )
+
+
+def _is_cut_row(row: Row) -> bool:
+    return data_share(row) > 0 and not _FOOTNOTE.match(row.cells[0][:200])
+
+
+def _reject_ragged(grid: Grid, path: Path) -> list[Reject]:
+    header = grid.layout.header
+
+    def cause(row: Row) -> str:
+        return (
+            f"the row has {len(row.cells)} cell(s), but the header on line {header.line} has {header.extent}"
+        )
+
+    if len(grid.ragged) > len(grid.lines):
+        raise InputError(
+            at(path, grid.ragged[0].line),
+            f"{cause(grid.ragged[0])}; {len(grid.ragged):,} row(s) do not fit it",
+            "Give every row a cell for each column and quote cells that hold the delimiter, "
+            "or set `delimiter` or `header_line`.",
+        )
+    advice = "it is cut short, or a delimiter is missing or extra"
+    return [
+        Reject(f"{cause(row)}: {advice}", row.line, None, ",".join(row.cells)[:200]) for row in grid.ragged
+    ]
+
+
+def _reject_total(grid: Grid) -> list[Reject]:
+    if len(grid.lines) < 2:
+        return []
+    last = grid.row(len(grid.lines) - 1)
+    label = next(filter(None, last.cells), "")
+    if not _TOTAL.fullmatch(label):
+        return []
+    grid.body, grid.lines = grid.body[:-1], grid.lines[:-1]
+    return [Reject("a row of totals is not data", last.line, None, label)]
