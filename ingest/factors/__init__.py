@@ -1,0 +1,1 @@
+"""Reported emission factors and optical properties, in the layouts that papers use."""
