@@ -1,1 +1,7 @@
-"""Emberbase: a warehouse of wildfire emission factors."""
+"""Emberbase: a warehouse of wildfire emission factors. The names in `__all__` are the public API."""
+
+from ingest.errors import InputError
+from inventory.api import build, connect, export
+from inventory.pipeline.outcome import BuildLockedError, BuildResult
+
+__all__ = ["BuildLockedError", "BuildResult", "InputError", "build", "connect", "export"]

@@ -127,3 +127,52 @@ class StudyCitation(Row, table=True):
     study: str = column("The study that measured it")
     citation: str | None = column("How to cite the study")
     doi: str | None = column("The study's DOI")
+
+
+class Study(Row, table=True):
+    """One row per study, under the name that the evidence uses."""
+
+    __tablename__ = "studies"
+
+    study: str = column("The study that measured it")
+    citation: str | None = column("How to cite the study")
+    doi: str | None = column("The study's DOI")
+    other_names: str | None = column("Names under which the same study also arrived")
+    simulated: bool = column("True for simulated data, which never reach recommended factors or exports")
+
+
+class OfOneQuantity(Row):
+    """What a study's fires say of one quantity."""
+
+    study: str = column("The study that measured it")
+    quantity: str = column("A species, or an optical property with its wavelength, as absorption_870 or aae")
+    unit: str = column("Unit of the quantity; 1 if it has none")
+    grain: str = column("What the points are: fire (single fires), fuel (means per fuel) or study")
+    n: int = column("Points used")
+    simulated: bool = column("True for simulated data, which never reach recommended factors or exports")
+
+
+class MceFit(OfOneQuantity, table=True):
+    """Regressions on MCE."""
+
+    __tablename__ = "mce_fits"
+
+    form: str = column("linear: a + b * MCE; power: a * MCE ^ b, fitted in logarithms")
+    a: float = column("Intercept, or the power law's factor")
+    b: float = column("Slope, or the power law's exponent")
+    r2: float | None = column("Share of the variance explained, in logarithms for a power law")
+    mce_min: float = column("Lowest MCE fitted")
+    mce_max: float = column("Highest MCE fitted")
+
+
+class LabToField(OfOneQuantity, table=True):
+    """Lab studies carried to field conditions."""
+
+    __tablename__ = "lab_to_field"
+
+    biome: str = column("The biome whose fuels were used; 'all' for every fire of the study")
+    method: str = column("mce_regression (preferred), mean, mean_near_field_mce or ratio_to_co")
+    field_mce: float = column("The MCE of the wildfires aimed at")
+    value: float | None = column("The estimate for the field; NULL if the method gives no physical value")
+    se: float | None = column("Its standard error")
+    note: str | None = column("Why to distrust it")

@@ -37,7 +37,7 @@ class Kind:
     suite: Suite = field(default_factory=dict)
     plan: Callable[[Any, Finder], list[Load]] = one_load_per_file
     prepare: Callable[[StepContext], Any] | None = None
-    """Queries `reads` once for the readers. The files are read again when those tables or `settings` change."""
+    """Queries `reads` once for the readers. The files are read again when those or `settings` change."""
     reads: Tables = ()
     settings: Sequence[type[Settings]] = ()
     parallel: bool = False

@@ -1,5 +1,6 @@
 """The base of every table, and the ways to declare a column."""
 
+from types import ModuleType
 from typing import Any
 
 import sqlalchemy as sa
@@ -19,15 +20,15 @@ def column(description: str) -> Any:
 
 def array_column(description: str) -> Any:
     """A `list[float]` column."""
-    return Field(description=description, sa_type=sa.ARRAY(sa.Double))  # type: ignore[call-overload]
+    return Field(description=description, sa_type=sa.ARRAY(sa.Double))
 
 
 class Row(SQLModel):
     """Subclass with `table=True`, a `__tablename__` and a docstring. `X | None` makes a column nullable."""
 
-    __table_args__ = {"schema": STORE}  # noqa: RUF012
+    __table_args__ = {"schema": STORE}
     # Rows move in bulk through Arrow, so the ORM's key is nominal and DuckDB keeps no index.
-    __mapper_args__ = {"primary_key": ["owner"]}  # noqa: RUF012
+    __mapper_args__ = {"primary_key": ["owner"]}
 
     owner: str = column("The load or build step that wrote the row; joins to source_files.owner")
 
@@ -35,3 +36,9 @@ class Row(SQLModel):
 def table_name(table: type[Row]) -> str:
     """A table's name, without its schema."""
     return str(table.__tablename__)
+
+
+def tables_in(module: ModuleType) -> list[type[Row]]:
+    """The tables that a module defines."""
+    classes = [value for value in vars(module).values() if isinstance(value, type) and issubclass(value, Row)]
+    return [cls for cls in classes if cls.__module__ == module.__name__ and hasattr(cls, "__table__")]

@@ -1,0 +1,66 @@
+"""A study counts once, however many ways it arrives."""
+
+import re
+from collections import Counter
+from collections.abc import Mapping, Sequence, Set
+
+import pandas as pd
+
+_GRAIN_ORDER = {"fire": 0, "fuel": 1, "study": 2}
+_AUTHOR_YEAR = re.compile(r"([a-z]+?)[\W_]*(?:et[\W_]*al[\W_]*)?(?:19|20)?(\d\d)(?![\da-z])")
+
+
+def _author_year(study: str) -> str:
+    match = _AUTHOR_YEAR.match(study.casefold())
+    return "".join(match.groups()) if match else study.casefold()
+
+
+def _bare(dois: Set[str]) -> set[str]:
+    return {doi[doi.find("10.") :].casefold().strip() for doi in dois}
+
+
+def one_name_per_study(own: Mapping[str, Set[str]], compiled: Mapping[str, Set[str]]) -> dict[str, str]:
+    """The name to show for each study name. Both arguments give each name's DOIs.
+
+    `own` are the user's studies, which keep their names unless two share a DOI. `compiled` are those that a
+    compilation brought. One of these is the user's study if the DOI is the same, or if author and year are
+    (`selimovic18`, `selimovic2018_fires`) and no DOI says otherwise.
+    """
+    names: dict[str, str] = {}
+    for study in sorted(own):
+        names[study] = next((names[other] for other in names if _bare(own[other]) & _bare(own[study])), study)
+
+    groups: dict[str, list[str]] = {}
+    for study in sorted(compiled):
+        same_name = (
+            study.casefold() if _AUTHOR_YEAR.fullmatch(study.casefold()) is None else _author_year(study)
+        )
+        groups.setdefault(same_name, []).append(study)
+    dois = {key: set().union(*(_bare(compiled[study]) for study in group)) for key, group in groups.items()}
+    # A review's DOI stands for many studies, so it identifies none.
+    uses = Counter(doi for found in dois.values() for doi in found)
+    for key, group in groups.items():
+        telling = {doi for doi in dois[key] if uses[doi] == 1}
+        exact = [study for study in sorted(own) if study in group or _bare(own[study]) & telling]
+        alike = [
+            study for study in sorted(own) if _author_year(study) == key and not (own[study] and telling)
+        ]
+        name = names[(exact or alike)[0]] if exact or alike else max(group, key=len)
+        names |= {study: name for study in group if study not in own}
+    return names
+
+
+def superseded_by(reports: pd.DataFrame, quantity: Sequence[str], value: str) -> pd.Series:
+    """For each report, the file with a finer account of it; missing where the report counts.
+
+    Within a study, biome and `quantity`, single fires beat means per fuel, which beat the study's mean.
+    At equal grain the lowest `distance` (from the measurement) wins. A fire in two files counts once.
+    """
+    same = ["simulated", "study", "biome", *quantity]
+    ranked = reports.assign(rank=reports["grain"].map(_GRAIN_ORDER) * 10 + reports["distance"])
+    ranked = ranked.sort_values(["rank", "source_file"], kind="stable")
+    best = ranked.groupby(same, dropna=False, sort=False)[["rank", "source_file"]].transform("first")
+    repeat = [*same, "fire", "mce", value]
+    first_file = ranked.groupby(repeat, dropna=False, sort=False)["source_file"].transform("first")
+    repeated = first_file.where(first_file != ranked["source_file"])
+    return best["source_file"].where(ranked["rank"] > best["rank"], repeated).reindex(reports.index)

@@ -1,0 +1,6 @@
+"""`python -m inventory` is the `emberbase` command."""
+
+from inventory.cli import main
+
+if __name__ == "__main__":
+    main()

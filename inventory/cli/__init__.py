@@ -1,0 +1,40 @@
+"""The `emberbase` command, and its exit statuses."""
+
+import os
+import sys
+import traceback
+from collections.abc import Sequence
+
+from ingest.errors import InputError
+from inventory.pipeline import log
+from inventory.pipeline.outcome import BuildLockedError
+
+OUR_BUG, BAD_INPUT, SKIPPED_SOME, LOCKED = 1, 2, 3, 4
+
+
+def run(arguments: Sequence[str]) -> int:
+    """Run one command and return its exit status."""
+    from inventory.cli.app import app
+
+    with log.logging_to_stderr():
+        try:
+            app(args=list(arguments), prog_name="emberbase")
+        except SystemExit as stop:
+            return int(stop.code or 0)
+        except InputError as error:
+            log.fail("bad_input", str(error), place=error.place, cause=error.cause, fix=error.fix)
+            return BAD_INPUT
+        except BuildLockedError as error:
+            log.fail("locked", str(error))
+            return LOCKED
+        except Exception as error:
+            details = traceback.format_exc() if os.environ.get("EMBERBASE_DEBUG") else f"{error!r}\n"
+            advice = "This is a bug in Emberbase. Please report it, with the output under EMBERBASE_DEBUG=1."
+            log.fail("bug", f"{details}  {advice}")
+            return OUR_BUG
+    return 0
+
+
+def main() -> None:
+    """The console script."""
+    sys.exit(run(sys.argv[1:]))

@@ -1,0 +1,78 @@
+"""The commands that read the published warehouse."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ingest.errors import InputError
+from inventory.cli.options import HERE, Format, FormatOption, ProjectOption, SetOption
+from inventory.cli.output import print_relation
+from inventory.config.paths import find_warehouse
+from inventory.pipeline import log
+
+_WRITES_FILES = {"COPY", "COPY_DATABASE", "EXPORT", "ATTACH", "LOAD", "EXTENSION"}
+
+
+def sql(
+    query: Annotated[str, typer.Argument(help="The query, in DuckDB's SQL. `show tables` lists the views.")],
+    format: FormatOption = Format.TABLE,
+    project: ProjectOption = HERE,
+) -> None:
+    """Run a read-only query."""
+    import duckdb
+
+    from inventory.warehouse.connection import open_published
+
+    with open_published(find_warehouse(project)) as connection:
+        try:
+            if any(
+                statement.type.name in _WRITES_FILES for statement in connection.extract_statements(query)
+            ):
+                fix = "Print the rows with --format csv or parquet, or use `emberbase export`."
+                raise InputError("query", "`emberbase sql` is read-only", fix)
+            if (relation := connection.sql(query)) is not None:
+                print_relation(relation, format)
+        except duckdb.Error as error:
+            fix = "Correct the query. `show tables` lists the views, and `describe VIEW` their columns."
+            raise InputError("query", str(error), fix) from None
+
+
+def export(
+    format: Annotated[
+        str, typer.Argument(help="gfed4, gfed5, finn, qfed, csv, parquet, netcdf, fluxes, ...")
+    ],
+    path: Annotated[Path, typer.Argument(help="The file to write.")],
+    base: Annotated[
+        Path | None, typer.Option(help="A table that fills cells we have no evidence for.")
+    ] = None,
+    settings: SetOption = None,
+    project: ProjectOption = HERE,
+) -> None:
+    """Write one export from the published warehouse."""
+    from inventory.config.writing import parse_settings
+    from inventory.pipeline.exporting import export_published
+
+    table = {**parse_settings(settings or []), "format": format, "path": str(path)}
+    for file in export_published(find_warehouse(project), table | ({"base": str(base)} if base else {})):
+        log.info("exported", f"Wrote {file}", file=file)
+
+
+def status(project: ProjectOption = HERE) -> None:
+    """Show the sources and the last builds."""
+    from inventory.warehouse.connection import open_published
+
+    sources = """
+        select kind, study, status, count(distinct source_file) as files, sum(n_rejected)::bigint as rejected,
+            case when simulated then 'simulated' else 'real' end as data
+        from source_files group by all order by all"""
+    builds = """
+        select build, date_trunc('second', started) as started_utc, round(duration_s, 1) as duration_s,
+            status, emberbase_version
+        from builds order by build desc limit 5"""
+    warehouse = find_warehouse(project)
+    with open_published(warehouse) as connection:
+        print(f"Warehouse: {warehouse}")
+        for title, query in (("Sources", sources), ("Last builds", builds)):
+            print(f"\n{title}")
+            print_relation(connection.sql(query))

@@ -1,0 +1,1 @@
+"""inventory.toml: finding, checking and writing it."""

@@ -1,0 +1,1 @@
+"""The build: find what changed, work on a copy, publish by rename."""

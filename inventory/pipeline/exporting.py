@@ -1,0 +1,78 @@
+"""Runs exports: a build's from its draft, or a single one from the published warehouse."""
+
+import os
+from collections.abc import Collection, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import duckdb
+
+from ingest.errors import InputError
+from inventory import registry
+from inventory.config.model import check_export
+from inventory.config.paths import resolve
+from inventory.config.problems import Locator
+from inventory.pipeline import log
+from inventory.pipeline.staging import Staging, machine_faults_explained
+from inventory.plugin import ExportOptions
+from inventory.warehouse.connection import open_published
+from inventory.warehouse.queries import Reader
+
+
+class _StagedExport(Reader):
+    """The `ExportContext` of one export."""
+
+    def __init__(
+        self, connection: duckdb.DuckDBPyConnection, root: Path, path: str, staging: Staging
+    ) -> None:
+        super().__init__(connection)
+        self._root, self._target, self._staging = root, resolve(root, path), staging
+        self.inputs: list[Path] = []
+
+    def stage(self, suffix: str = "") -> Path:
+        return self._staging.stage(Path(f"{self._target}{suffix}"))
+
+    def input(self, path: str) -> Path:
+        found = resolve(self._root, path)
+        if not found.is_file():
+            raise InputError(found, f"no such file, which {self._target.name} needs", "Correct the path.")
+        self.inputs.append(found)
+        return found
+
+    def note(self, text: str) -> None:
+        log.warn("note", f"{self._target.name}: {text}", origin=str(self._target))
+
+
+def stage_exports(
+    connection: duckdb.DuckDBPyConnection,
+    exports: Sequence[ExportOptions],
+    root: Path,
+    staging: Staging,
+    protected: Collection[Path],
+) -> list[Path]:
+    """Write every export beside its target, and return the files that they read."""
+    inputs = []
+    for options in exports:
+        context = _StagedExport(connection, root, options.path, staging)
+        registry.exports()[options.format].write(options, context)
+        inputs.extend(context.inputs)
+    if clash := sorted({path.resolve() for path in (*protected, *inputs)} & set(staging.staged)):
+        raise InputError(clash[0], "an export would overwrite this input", "Give the export another `path`.")
+    staging.sync()
+    return inputs
+
+
+def export_published(warehouse: Path, table: Mapping[str, Any]) -> list[Path]:
+    """One export, with paths relative to the current folder."""
+    options = check_export(table, Locator("export"))
+    with (
+        machine_faults_explained(Path(options.path)),
+        open_published(warehouse) as connection,
+        Staging(f"writing-{os.getpid()}") as staging,
+    ):
+        sources = connection.execute("select source_file from store.source_files").fetchall()
+        protected = [warehouse, *warehouse.parent.glob("*.toml")]
+        protected += [resolve(warehouse.parent, name) for (name,) in sources]
+        stage_exports(connection, [options], Path.cwd(), staging, protected)
+        staging.commit()
+    return list(staging.staged)

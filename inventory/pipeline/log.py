@@ -1,0 +1,75 @@
+"""The build's messages: plain lines or JSON on stderr, through the `emberbase` logger."""
+
+import datetime as dt
+import json
+import logging
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+logger = logging.getLogger("emberbase")
+
+
+def info(event: str, message: str, **fields: object) -> None:
+    """Progress. `event` and `fields` are for programs that read the JSON log."""
+    logger.info(message, extra={"event": event, "fields": fields})
+
+
+def warn(event: str, message: str, **fields: object) -> None:
+    """Something that the user should read."""
+    logger.warning(message, extra={"event": event, "fields": fields})
+
+
+def fail(event: str, message: str, **fields: object) -> None:
+    """Why the command stopped."""
+    logger.error(message, extra={"event": event, "fields": fields})
+
+
+class _Plain(logging.Formatter):
+    def format(self, record: logging.LogRecord) -> str:
+        prefix = {logging.WARNING: "Note: ", logging.ERROR: "Error: "}.get(record.levelno, "")
+        # A file's text must not drive the terminal.
+        return prefix + "".join(
+            c if c.isprintable() or c == "\n" else repr(c)[1:-1] for c in record.getMessage()
+        )
+
+
+class _Json(logging.Formatter):
+    def format(self, record: logging.LogRecord) -> str:
+        entry = {
+            "time": dt.datetime.fromtimestamp(record.created, dt.UTC).isoformat(timespec="milliseconds"),
+            "level": record.levelname.lower(),
+            "event": getattr(record, "event", "warning"),
+            "message": record.getMessage(),
+        }
+        return json.dumps(entry | getattr(record, "fields", {}), default=str)
+
+
+@contextmanager
+def logging_to_stderr() -> Iterator[None]:
+    """Show the log, and libraries' warnings, while a command runs."""
+    handler = logging.StreamHandler(sys.stderr)
+    handler.setFormatter(_Plain())
+    loggers = (logger, logging.getLogger("py.warnings"))
+    logger.setLevel(logging.INFO)
+    logging.captureWarnings(True)
+    for each in loggers:
+        each.addHandler(handler)
+    try:
+        yield
+    finally:
+        for each in loggers:
+            each.removeHandler(handler)
+        logging.captureWarnings(False)
+        logger.setLevel(logging.NOTSET)
+
+
+def use_json() -> None:
+    """One JSON object a line from here on."""
+    for handler in logger.handlers:
+        handler.setFormatter(_Json())
+
+
+def wants_progress_bar() -> bool:
+    """Only for a person at a terminal."""
+    return sys.stderr.isatty() and any(isinstance(handler.formatter, _Plain) for handler in logger.handlers)

@@ -1,0 +1,118 @@
+"""One build from start to end: copy, update, stage the exports, rename."""
+
+import datetime as dt
+import shutil
+import time
+from pathlib import Path
+
+from inventory.config.model import Config, check_config, check_export
+from inventory.config.paths import ConfigFile, WarehouseFiles
+from inventory.config.problems import Locator
+from inventory.pipeline import log
+from inventory.pipeline.exporting import stage_exports
+from inventory.pipeline.history import last_recipe, record_build
+from inventory.pipeline.loading import load_kind
+from inventory.pipeline.manifest import Manifest
+from inventory.pipeline.outcome import BuildOptions, BuildResult
+from inventory.pipeline.planning import plan_loads
+from inventory.pipeline.staging import Staging, clear_drafts, machine_faults_explained, publish_draft
+from inventory.pipeline.state import BuildState
+from inventory.pipeline.stepping import build_order, run_step, step_owner
+from inventory.plugin import ExportOptions, Kind, Step
+from inventory.version import code_hash
+from inventory.warehouse.connection import open_draft
+from inventory.warehouse.migrations import migrate
+from inventory.warehouse.objects import create_objects
+
+
+def configured_exports(config: Config, report: Path | None = None) -> list[ExportOptions]:
+    """The config's exports, with the report if it or a flag asks for one."""
+    if path := report or config.build.report:
+        return [*config.exports, check_export({"format": "report", "path": str(path)}, Locator("report"))]
+    return list(config.exports)
+
+
+def _update(state: BuildState) -> bool:
+    """Bring the draft's rows up to date. True if it now differs from the published warehouse."""
+    statuses = "select owner, status from store.source_files order by all"
+    before = (dict(state.units), state.connection.execute(statuses).fetchall())
+    order = build_order()
+    current_steps = {step_owner(node) for node in order if isinstance(node, Step)}
+    state.drop(owner for owner in state.units if owner.startswith("step ") and owner not in current_steps)
+    planned = plan_loads(state)
+    for node in order:
+        started = time.perf_counter()
+        if isinstance(node, Kind):
+            ran = load_kind(state, node, [one for one in planned if one.source.kind == node.name])
+        else:
+            ran = run_step(state, node)
+        state.flush()
+        if ran:
+            label = f"read {node.name}" if isinstance(node, Kind) else node.name
+            state.timings_s[label] = round(time.perf_counter() - started, 3)
+    state.save_units()
+    return before != (state.units, state.connection.execute(statuses).fetchall())
+
+
+def run_build(
+    file: ConfigFile, files: WarehouseFiles, options: BuildOptions, earlier: Manifest, save_config: bool
+) -> BuildResult:
+    """The caller holds the lock. Until the renames at the end, nothing that a user reads is touched."""
+    started = dt.datetime.now(dt.UTC)
+    config = check_config(file)
+    with machine_faults_explained(files.published.parent), Staging("building") as staging:
+        try:
+            clear_drafts(files)
+            if files.published.exists():
+                shutil.copyfile(files.published, files.draft)
+            with open_draft(files.draft, files.published, config.build.memory_mb) as connection:
+                migrate(connection)
+                recipe = last_recipe(connection)
+                if options.full or recipe is None or recipe[0] != code_hash():
+                    create_objects(connection)
+                state = BuildState(config, options, connection, earlier)
+                changed = _update(state) or options.full or recipe != (code_hash(), file.text)
+                if changed:
+                    record_build(state, started)
+                protected = [file.path, files.published, files.previous, *map(Path, state.manifest.files)]
+                exports = configured_exports(config, options.report)
+                inputs = stage_exports(connection, exports, file.root, staging, protected)
+                connection.execute("checkpoint")
+            written = () if options.dry_run else tuple(staging.staged)
+            if save_config:
+                staging.stage(file.path).write_text(file.text, encoding="utf-8", newline="")
+                staging.sync()
+            if not options.dry_run:
+                # Without a manifest, the next build repairs whatever a kill between the renames leaves.
+                files.manifest.unlink(missing_ok=True)
+                if changed:
+                    publish_draft(files)
+                staging.commit()
+        finally:
+            clear_drafts(files)
+    if not options.dry_run and not state.skipped:
+        _save_manifest(state, files, [*inputs, *written])
+    result = BuildResult(
+        files.published, changed and not options.dry_run, written, tuple(state.skipped), state.n_rejected
+    )
+    _summarise(result, options, (dt.datetime.now(dt.UTC) - started).total_seconds())
+    return result
+
+
+def _save_manifest(state: BuildState, files: WarehouseFiles, others: list[Path]) -> None:
+    try:
+        for path in others:
+            state.manifest.sha256(path)
+        state.manifest.save(state.config.file, files)
+    except OSError as error:
+        log.warn("manifest", f"The next build cannot take its shortcut: {error}")
+
+
+def _summarise(result: BuildResult, options: BuildOptions, seconds: float) -> None:
+    name = result.warehouse.name
+    what = "Dry run: nothing was changed" if options.dry_run else f"Published {name}"
+    parts = [what if result.published or options.dry_run else f"{name} is up to date"]
+    parts += [f"{len(result.exports)} files exported"] * bool(result.exports)
+    parts += [f"{result.n_rejected} values or rows rejected (see rejected_rows)"] * bool(result.n_rejected)
+    parts += [f"{len(result.skipped)} skipped"] * bool(result.skipped)
+    log.info("done", f"{'; '.join(parts)} ({seconds:.1f} s)", seconds=seconds, **vars(result))

@@ -1,0 +1,133 @@
+"""What the parts of one build share, and the record of which unit wrote which rows."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+
+import duckdb
+import pandas as pd
+
+from ingest.errors import InputError
+from ingest.reading import Reject
+from inventory.config.model import Config
+from inventory.pipeline import log
+from inventory.pipeline.manifest import Manifest, digest
+from inventory.pipeline.outcome import BuildOptions
+from inventory.plugin import Kind, Step
+from inventory.version import code_hash
+from inventory.warehouse.queries import insert_rows
+from inventory.warehouse.row import table_name
+
+_AUDIT_TABLES = ("rejected_rows", "validation_results", "build_notes", "source_files")
+_MESSAGES_SHOWN = 12
+
+
+@dataclass(frozen=True)
+class Unit:
+    """A load or a step, as `store.build_units` records it."""
+
+    fingerprint: str
+    tables: str = ""
+    complete: bool = True
+    options_hash: str = ""
+
+
+@dataclass
+class BuildState:
+    """One build in progress, on the draft."""
+
+    config: Config
+    options: BuildOptions
+    connection: duckdb.DuckDBPyConnection
+    earlier: Manifest
+    manifest: Manifest = field(default_factory=Manifest)
+    units: dict[str, Unit] = field(default_factory=dict)
+    skipped: list[str] = field(default_factory=list)
+    timings_s: dict[str, float] = field(default_factory=dict)
+    n_rejected: int = 0
+    _pending: dict[str, list[dict[str, object]]] = field(default_factory=dict)
+    _messages: int = 0
+
+    def __post_init__(self) -> None:
+        query = "select owner, fingerprint, tables, complete, options_hash from store.build_units"
+        self.units = {owner: Unit(*rest) for owner, *rest in self.connection.execute(query).fetchall()}
+
+    def fingerprint_of(self, node: Kind | Step) -> str:
+        """A hash of all that a kind or step depends on, beside a load's own files and options."""
+        names = {table_name(table) for table in node.reads} - {table_name(table) for table in node.writes}
+        inputs = {owner: unit for owner, unit in self.units.items() if names & set(unit.tables.split())}
+        return digest(
+            code_hash(),
+            self.config.top.model_dump(include={"species"}),
+            list(self.config.top.fuels.items()),
+            [self.config.settings[model.section].model_dump_json() for model in node.settings],
+            {owner: unit.fingerprint for owner, unit in inputs.items()},
+        )
+
+    def has_rows(self, names: Iterable[str]) -> bool:
+        """True if any of the tables has rows."""
+        written = {name for unit in self.units.values() for name in unit.tables.split()}
+        return not written.isdisjoint(names)
+
+    def is_current(self, owner: str, fingerprint: str) -> bool:
+        """True if the unit's rows in the draft are what it would write now."""
+        unit = self.units.get(owner)
+        return (
+            not self.options.full and unit is not None and unit.complete and unit.fingerprint == fingerprint
+        )
+
+    def drop(self, owners: Iterable[str]) -> None:
+        """Delete the units' rows."""
+        dropped = {owner: self.units.pop(owner) for owner in list(owners) if owner in self.units}
+        tables = {name for unit in dropped.values() for name in unit.tables.split()}
+        for name in sorted(tables.union(_AUDIT_TABLES)) if dropped else ():
+            self.connection.execute(
+                f"delete from store.{name} where owner in (select unnest(?))", [[*dropped]]
+            )
+
+    def record(self, table: str, owner: str, **row: object) -> None:
+        """Queue an audit row until `flush`."""
+        self._pending.setdefault(table, []).append({"owner": owner, **row})
+
+    def note(self, owner: str, origin: str, text: str) -> None:
+        self.record("build_notes", owner, origin=origin, note=text)
+        self._show("note", f"{origin}: {text}", origin=origin)
+
+    def reject(self, owner: str, source_file: str, rejects: Sequence[Reject]) -> None:
+        if not rejects:
+            return
+        for one in rejects:
+            row = {"line": one.line, "column_name": one.column, "value": one.value, "reason": one.reason}
+            self.record("rejected_rows", owner, source_file=source_file, **row)
+        self.n_rejected += len(rejects)
+        first = rejects[0]
+        where = f"line {first.line}: " if first.line else ""
+        value = f" ({first.value!r})" if first.value else ""
+        message = f"{source_file}: {len(rejects)} rejected; the first is {where}{first.reason}{value}"
+        self._show("rejected", message, file=source_file, count=len(rejects))
+
+    def refuse(self, owner: str, source_file: str, error: InputError) -> None:
+        """Stop the build, or under `--skip-bad` record what was skipped."""
+        if not self.options.skip_bad:
+            raise error
+        self.skipped.append(source_file)
+        self.record("rejected_rows", owner, source_file=source_file, reason=f"skipped: {error}")
+        log.warn("skipped", f"Skipped {error}", file=source_file, cause=error.cause, fix=error.fix)
+
+    def _show(self, event: str, message: str, **fields: object) -> None:
+        self._messages += 1
+        if self._messages <= _MESSAGES_SHOWN:
+            log.warn(event, message, **fields)
+
+    def flush(self) -> None:
+        """End one kind or step: write its audit rows, and count the messages that were held back."""
+        if (hidden := self._messages - _MESSAGES_SHOWN) > 0:
+            log.warn("more", f"{hidden} more like these are in build_notes and rejected_rows.", count=hidden)
+        self._messages = 0
+        for table, rows in self._pending.items():
+            insert_rows(self.connection, table, pd.DataFrame(rows))
+        self._pending.clear()
+
+    def save_units(self) -> None:
+        self.connection.execute("delete from store.build_units")
+        rows = pd.DataFrame([{"owner": owner, **vars(unit)} for owner, unit in self.units.items()])
+        insert_rows(self.connection, "build_units", rows)

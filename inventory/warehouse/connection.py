@@ -1,0 +1,84 @@
+"""Opens warehouses: published ones to read, a draft to write."""
+
+from pathlib import Path
+
+import duckdb
+
+from ingest.errors import InputError
+from inventory.warehouse.migrations import refuse_newer, stored_version
+
+# Nothing is downloaded at run time.
+_OFFLINE: dict[str, str | bool | int | float | list[str]] = {"autoinstall_known_extensions": False}
+
+
+def literal(text: object) -> str:
+    """Text as an SQL string, for the statements that take no parameters."""
+    return "'" + str(text).replace("'", "''") + "'"
+
+
+def identifier(name: str) -> str:
+    """A name, quoted for SQL."""
+    return '"' + name.replace('"', '""') + '"'
+
+
+def _unreadable(path: Path, error: object) -> InputError:
+    if "lock" in str(error).lower().replace("block", ""):
+        fix = "Close it there, and open it read-only (`duckdb -readonly`), so that others can read it too."
+        return InputError(path, "another program has the warehouse open for writing", fix)
+    cause = f"this is not a readable Emberbase warehouse ({str(error).splitlines()[0]})"
+    return InputError(path, cause, "Move it away and run `emberbase build`, or name another warehouse.")
+
+
+def open_published(path: Path) -> duckdb.DuckDBPyConnection:
+    """Read the file that stands at `path` now.
+
+    It is attached, since `duckdb.connect` returns any older file of that name still open in this process.
+    """
+    if not path.is_file():
+        raise InputError(path, "there is no warehouse", "Run `emberbase build` first, or name its config.")
+    connection = duckdb.connect(config=_OFFLINE)
+    try:
+        connection.execute(f"attach {literal(path)} as warehouse (read_only, type duckdb); use warehouse")
+    except duckdb.Error as error:
+        raise _unreadable(path, error) from None
+    _check_format(connection, path)
+    return connection
+
+
+def open_for_analyst(path: Path) -> duckdb.DuckDBPyConnection:
+    """A plain read-only connection, whose cursors work too, unless it would show a replaced file."""
+    last_build = "select max(started)::text from builds"
+    current = open_published(path)
+    try:
+        plain = duckdb.connect(path, read_only=True)
+    except duckdb.Error:
+        return current
+    fresh = plain.execute(last_build).fetchall() == current.execute(last_build).fetchall()
+    (current if fresh else plain).close()
+    return plain if fresh else current
+
+
+def open_draft(draft: Path, copied_from: Path, memory_mb: int) -> duckdb.DuckDBPyConnection:
+    """Open the working copy, or create it in a storage format that DuckDB 1.x clients can read."""
+    copied = draft.exists()
+    config = {**_OFFLINE, "storage_compatibility_version": "v1.0.0", "memory_limit": f"{memory_mb}MiB"}
+    try:
+        connection = duckdb.connect(draft, config=config)
+    except duckdb.Error as error:
+        if not copied:
+            raise
+        raise _unreadable(copied_from, str(error).replace(str(draft), copied_from.name)) from None
+    connection.execute("set enable_progress_bar = false")
+    if copied:
+        _check_format(connection, copied_from)
+    return connection
+
+
+def _check_format(connection: duckdb.DuckDBPyConnection, path: Path) -> None:
+    try:
+        if not stored_version(connection):
+            raise _unreadable(path, "it has none of our tables")
+        refuse_newer(connection, path)
+    except InputError:
+        connection.close()
+        raise

@@ -1,0 +1,5 @@
+-- Recommended factors that the last build moved, added or removed, and the sources that did it.
+create view factor_changes as
+select * exclude (owner)
+from store.factor_changes
+order by abs(relative_change) desc nulls last, species, biome, ecoregion, season, mce_class;
