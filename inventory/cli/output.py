@@ -37,8 +37,8 @@ def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None
         )
 
 
-def _rows(relation: Any) -> Iterator[tuple[Any, ...]]:
-    while rows := relation.fetchmany(10_000):
+def _rows(result: Any) -> Iterator[tuple[Any, ...]]:
+    while rows := result.fetchmany(10_000):
         yield from rows
 
 
@@ -48,30 +48,27 @@ def _json_value(value: object) -> object:
     return value
 
 
-def print_relation(relation: Any, format: Format = Format.TABLE) -> None:
-    """Print a DuckDB relation."""
+def print_query(connection: Any, query: str, format: Format = Format.TABLE) -> None:
+    """Run a query on a DuckDB connection, and print its rows."""
     if format is Format.PARQUET:
         if sys.stdout.isatty():
             raise InputError("--format parquet", "the output is a terminal", "Add `> result.parquet`.")
+        if (relation := connection.sql(query)) is None:
+            raise InputError("query", "it gives no rows", "End it with a select.")
         with tempfile.TemporaryDirectory() as folder:
             relation.write_parquet(f"{folder}/rows.parquet")
             with Path(folder, "rows.parquet").open("rb") as file:
                 shutil.copyfileobj(file, sys.stdout.buffer)
         return
-    if any("TIME ZONE" in str(type_) for type_ in relation.types):  # Python would need pytz for these
-        casts = [
-            f'#{i}{"::text" * ("TIME ZONE" in str(type_))} as "{name.replace(chr(34), chr(34) * 2)}"'
-            for i, (name, type_) in enumerate(zip(relation.columns, relation.types, strict=True), start=1)
-        ]
-        relation = relation.project(", ".join(casts))
-    header = relation.columns
+    result = connection.execute(query)
+    header = [column[0] for column in result.description]
     if format is Format.CSV:
-        write_csv(sys.stdout, header, _rows(relation))
+        write_csv(sys.stdout, header, _rows(result))
     elif format is Format.JSON:
-        records = (dict(zip(header, map(_json_value, row), strict=True)) for row in _rows(relation))
+        records = (dict(zip(header, map(_json_value, row), strict=True)) for row in _rows(result))
         print("[" + ",\n ".join(json.dumps(record, default=str) for record in records) + "]")
     else:
-        rows = relation.fetchmany(_TABLE_ROWS + 1)
+        rows = result.fetchmany(_TABLE_ROWS + 1)
         print_table(header, rows[:_TABLE_ROWS])
         if len(rows) > _TABLE_ROWS:
             print(f"... and more rows. These are the first {_TABLE_ROWS}; `--format csv` prints them all.")

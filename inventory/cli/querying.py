@@ -7,7 +7,7 @@ import typer
 
 from ingest.errors import InputError
 from inventory.cli.options import HERE, Format, FormatOption, ProjectOption, SetOption
-from inventory.cli.output import print_relation
+from inventory.cli.output import print_query
 from inventory.config.paths import find_warehouse
 from inventory.pipeline import log
 
@@ -26,13 +26,12 @@ def sql(
 
     with open_published(find_warehouse(project)) as connection:
         try:
-            if any(
-                statement.type.name in _WRITES_FILES for statement in connection.extract_statements(query)
-            ):
+            if not (statements := connection.extract_statements(query)):
+                raise InputError("query", "it is empty", 'Try: emberbase sql "show tables"')
+            if any(statement.type.name in _WRITES_FILES for statement in statements):
                 fix = "Print the rows with --format csv or parquet, or use `emberbase export`."
                 raise InputError("query", "`emberbase sql` is read-only", fix)
-            if (relation := connection.sql(query)) is not None:
-                print_relation(relation, format)
+            print_query(connection, query, format)
         except duckdb.Error as error:
             fix = "Correct the query. `show tables` lists the views, and `describe VIEW` their columns."
             raise InputError("query", str(error), fix) from None
@@ -75,4 +74,4 @@ def status(project: ProjectOption = HERE) -> None:
         print(f"Warehouse: {warehouse}")
         for title, query in (("Sources", sources), ("Last builds", builds)):
             print(f"\n{title}")
-            print_relation(connection.sql(query))
+            print_query(connection, query)

@@ -1,0 +1,23 @@
+create table store.published_figures (
+    "owner" varchar not null,
+    "study" varchar not null,
+    "source_table" varchar not null,
+    "quantity" varchar not null,
+    "label" varchar,
+    "species" varchar,
+    "method" varchar,
+    "biome" varchar not null,
+    "ecoregion" varchar not null,
+    "season" varchar not null,
+    "month" varchar not null,
+    "land_cover" varchar not null,
+    "mce" double,
+    "wavelength_nm" double,
+    "value" double not null,
+    "sd" double,
+    "unit" varchar not null,
+    "n" bigint,
+    "r2" double,
+    "p_value" double,
+    "note" varchar
+);
