@@ -1,0 +1,1 @@
+"""The kind of source `neiva`."""
