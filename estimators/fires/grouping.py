@@ -1,0 +1,74 @@
+"""Groups detections into fires."""
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike, NDArray
+
+from estimators.fires.linkage import link
+from estimators.fires.sphere import to_degrees, to_minutes, to_vectors_km
+
+Index = NDArray[np.intp]
+Floats = NDArray[np.float64]
+
+
+def group_detections(
+    detections: pd.DataFrame, link_km: float = 5.0, same_fire_h: float = 5.0, overpass_min: float = 20.0
+) -> tuple[Index, Index]:
+    """Each detection's fire group and fire, from `time`, `latitude`, `longitude` and `satellite`.
+
+    A group is a chain of detections, by any satellite, each within `link_km` and `same_fire_h` of the next.
+    A fire is the part of a group that one satellite saw in one overpass, so a fire's power is never the sum
+    of two looks, and a front that VIIRS sees in pieces and MODIS whole is one fire for both. Fires are
+    numbered from 0 in the order of their first rows, and so are groups.
+    """
+    minutes = to_minutes(detections["time"])
+    vectors = to_vectors_km(detections["latitude"], detections["longitude"])
+    group = pd.factorize(link(vectors, minutes, link_km, same_fire_h * 60))[0]
+    satellite = pd.factorize(detections["satellite"])[0]
+    order = np.lexsort((minutes, satellite, group))
+    begins = np.ones(len(order), bool)
+    begins[1:] = (np.diff(group[order]) != 0) | (np.diff(satellite[order]) != 0)
+    begins[1:] |= np.diff(minutes[order]) > overpass_min
+    fire = np.empty(len(order), np.intp)
+    fire[order] = np.cumsum(begins)
+    return group, pd.factorize(fire)[0]
+
+
+def power_weights(fire: Index, frp_mw: ArrayLike) -> Floats:
+    """Each detection's share of its fire's power; equal shares where the fire has none."""
+    power = np.asarray(frp_mw, float)
+    weight = np.where(np.bincount(fire, power)[fire] > 0, power, 1.0)
+    return weight / np.bincount(fire, weight)[fire]
+
+
+def summarise_fires(detections: pd.DataFrame, fire: Index) -> pd.DataFrame:
+    """A row per fire: its centre weighted by power, `frp_mw`, `n_detections` and `radius_km`."""
+    weight = power_weights(fire, detections["frp_mw"])
+    vectors = to_vectors_km(detections["latitude"], detections["longitude"])
+    latitude, longitude = to_degrees(
+        np.column_stack([np.bincount(fire, weight * axis) for axis in vectors.T])
+    )
+    radius_km = np.zeros(len(latitude))
+    np.maximum.at(radius_km, fire, np.linalg.norm(vectors - to_vectors_km(latitude, longitude)[fire], axis=1))
+    # Rounding removes the dust of the sums, so that a lone detection keeps its own coordinates.
+    return pd.DataFrame(
+        {
+            "latitude": latitude.round(7),
+            "longitude": longitude.round(7),
+            "frp_mw": np.bincount(fire, detections["frp_mw"].to_numpy(float)).round(6),
+            "n_detections": np.bincount(fire),
+            "radius_km": radius_km.round(4),
+        }
+    )
+
+
+def dominant_class(
+    fire: Index, frp_mw: ArrayLike, classes: ArrayLike, share: float = 0.75, otherwise: str = "mixed"
+) -> NDArray[np.object_]:
+    """The class that holds at least `share` (above a half) of each fire's power (Mebust 2013, chapter 3)."""
+    codes, names = pd.factorize(pd.Series(classes))
+    pair_of_row, pairs = pd.factorize(fire * len(names) + codes)
+    holds = np.bincount(pair_of_row, power_weights(fire, frp_mw)) >= share - 1e-9
+    result = np.full(fire.max(initial=-1) + 1, otherwise, object)
+    result[pairs[holds] // len(names)] = np.asarray(names, object)[pairs[holds] % len(names)]
+    return result
