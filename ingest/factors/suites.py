@@ -7,6 +7,9 @@ from ingest.vocabulary.keys import PLATFORMS
 LOWEST_MCE = 0.3
 """Well under the most smouldering fires on record, such as peat and charcoal kilns."""
 
+CO2_RANGE_G_PER_KG = (50, 3667)
+HIGHEST_G_PER_KG = 1000
+
 _REPORT = (
     Rule(
         "mce",
@@ -27,15 +30,15 @@ SUITE: Suite = {
         Rule(
             "ef_g_per_kg",
             "CO2 must lie between 50 g/kg and the 3667 g/kg of pure carbon; check the unit",
-            low=50,
-            high=3667,
+            low=CO2_RANGE_G_PER_KG[0],
+            high=CO2_RANGE_G_PER_KG[1],
             where="species == 'CO2'",
         ),
         Rule(
             "ef_g_per_kg",
             "a factor must lie between 0 and 1000 g/kg; check the unit, and leave missing values empty",
             low=0,
-            high=1000,
+            high=HIGHEST_G_PER_KG,
             where="species != 'CO2'",
         ),
         Rule("sd_g_per_kg", _NEGATIVE_SD, low=0, keep_row=True),

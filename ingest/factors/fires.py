@@ -1,0 +1,198 @@
+"""From the facts that a table states to what the warehouse says of each fire."""
+
+from collections.abc import Callable, Iterable, Mapping
+from fnmatch import fnmatchcase
+
+import numpy as np
+import pandas as pd
+
+from ingest.factors.extract import Extract, blank_as_none
+from ingest.factors.options import FactorOptions, platform_named
+from ingest.factors.roles import FACT_NAMES, NUMERIC_FACTS, statistic_in
+from ingest.factors.suites import LOWEST_MCE
+from ingest.vocabulary.keys import ALL, SEASONS, biome_advice, biome_of_fuel, find_biome, season_of
+
+DEFAULT_PLATFORM = "field"
+_SEASON_NAMES = {name: name for name in (*SEASONS, ALL)} | {"fall": "autumn"}
+_IDENTITY = ["study", "fire", "fuel", "biome", "ecoregion", "season", "date", "platform"]
+"""Rows that differ in one of these are different fires, even under one name."""
+
+
+def listing(names: Iterable[object], most: int = 12) -> str:
+    """Names for a note, cut short where they are many."""
+    texts = [str(name) for name in names]
+    return ", ".join(texts[:most]) + (f" and {len(texts) - most} more" if len(texts) > most else "")
+
+
+def describe_fires(
+    extract: Extract, options: FactorOptions, fuels: Mapping[str, str], default_biome: str | None
+) -> pd.DataFrame:
+    """A row per record that is kept, indexed by record. `fire_id` is shared by the records of one fire."""
+    fires = _stated(extract)
+    _check_words(fires, extract)
+    fires = _without_summaries(fires, extract)
+    if not extract.record_is_fire:
+        fires = _filled_within_fires(fires, extract)
+    _name(fires, extract, options)
+    fires = _without_excluded(fires, extract, options)
+    _assign_biomes(fires, extract, [options.fuels, fuels], default_biome)
+    if options.platform is None and fires["platform"].isna().any():
+        extract.notes.append(
+            f"No platform is given, so the values count as {DEFAULT_PLATFORM} measurements. "
+            'If they are not, set platform = "lab" (or aircraft, ground, satellite, compilation).'
+        )
+    fires["platform"] = fires["platform"].fillna(options.platform or DEFAULT_PLATFORM)
+    by_date = season_of(fires["date"].dt.month, fires["latitude"].where(fires["latitude"].abs() <= 90))
+    fires["season"] = fires["season"].where(fires["season"].notna(), by_date)
+    fires["longitude"] = fires["longitude"].mask(
+        fires["longitude"].between(180, 360, "right"), fires["longitude"] - 360
+    )
+    for record in fires.index[(fires["mce"] > 1) | (fires["mce"] < LOWEST_MCE)][:5]:
+        line, header = extract.locate("mce", record)
+        if header not in (None, *(use.column for use in extract.uses.values() if use.meaning == "mce")):
+            extract.notes.append(
+                f"Line {line}, column {header!r}: {fires['mce'][record]:g} cannot be an MCE."
+            )
+    return fires
+
+
+def _stated(extract: Extract) -> pd.DataFrame:
+    fires = pd.DataFrame(index=range(extract.n_records))
+    for fact in (*FACT_NAMES, "label"):
+        values = np.asarray(extract.facts.get(fact, np.full(len(fires), None)))
+        if fact == "date":
+            fires[fact] = pd.to_datetime(pd.Series(values)).dt.normalize()
+        else:
+            fires[fact] = values.astype(float) if fact in NUMERIC_FACTS else blank_as_none(values)
+    fires["is_mean"] = np.asarray(extract.facts.get("is_mean", False), bool)
+    return fires
+
+
+def _mapped(texts: pd.Series, read: Callable[[str], str | None]) -> pd.Series:
+    return texts.map({text: read(text) for text in texts.dropna().unique()}).astype(object)
+
+
+def _check_words(fires: pd.DataFrame, extract: Extract) -> None:
+    """An unknown biome or season is rejected and becomes 'all', so that no default stands in for it."""
+    readers: dict[str, tuple[Callable[[str], str | None], Callable[[str], str]]] = {
+        "biome": (find_biome, biome_advice),
+        "season": (
+            lambda text: _SEASON_NAMES.get(text.casefold()),
+            lambda _: f"Use one of: {listing(SEASONS)}.",
+        ),
+    }
+    for fact, (read, advice) in readers.items():
+        known = _mapped(fires[fact], read)
+        unknown = known.isna() & fires[fact].notna()
+        for record, text in fires.loc[unknown, fact].items():
+            extract.reject(
+                f"unknown {fact}; the values are kept without one. {advice(text)}",
+                extract.locate(fact, record),
+                text,
+            )
+        fires[fact] = known.mask(unknown, ALL)
+    fires["platform"] = _mapped(fires["platform"], platform_named)
+
+
+def _without_summaries(fires: pd.DataFrame, extract: Extract) -> pd.DataFrame:
+    """Rows named `Average` or `SD` repeat the fires above them. Alone, an average is a mean."""
+    names = fires["fire"].where(fires["fire"].notna(), fires["fuel"])
+    found = {name: statistic_in(name) or ("", "") for name in names.dropna().unique()}
+    is_mean = names.isin([name for name, (statistic, _) in found.items() if statistic == "mean"])
+    is_spread = names.isin(
+        [name for name, (statistic, rest) in found.items() if statistic and not rest and len(name) > 1]
+    )
+    is_spread |= is_mean.any() & names.isin(
+        [name for name, (statistic, _) in found.items() if statistic == "sd"]
+    )
+    skipped = is_mean | is_spread
+    if skipped.all():
+        skipped &= ~is_mean
+        fires["is_mean"] |= is_mean
+    if skipped.any():
+        extract.notes.append(f"Skipped summaries, which are not fires: {listing(names[skipped].unique())}")
+    return fires[~skipped].copy()
+
+
+def _filled_within_fires(fires: pd.DataFrame, extract: Extract) -> pd.DataFrame:
+    """In a long table, what one row says of a named fire holds for its other rows."""
+    if fires["fire"].isna().all():
+        return fires
+    nameless = fires["fire"].isna() & ~(fires["n"] > 1)
+    for record in fires.index[nameless]:
+        extract.reject(
+            "the row names no fire; repeat the name on each row", extract.locate("fire", record), ""
+        )
+    fires = fires[~nameless].copy()
+    for fact in (*_IDENTITY, "latitude", "longitude"):
+        if fact != "fire" and 0 < fires[fact].count() < len(fires):
+            stated = fires.groupby("fire")[fact]
+            agreed = stated.transform("first").where(stated.transform("nunique") == 1)
+            fires[fact] = fires[fact].where(fires[fact].notna(), agreed)
+    return fires
+
+
+def _name(fires: pd.DataFrame, extract: Extract, options: FactorOptions) -> None:
+    """Set `fire_id`, `grain` and a `fire` name that no other fire of the study has."""
+    unnamed = fires["fire"].isna()
+    own = fires["mce"] if not extract.record_is_fire else pd.Series(fires.index, index=fires.index)
+    if not extract.record_is_fire and "fire" not in extract.facts:
+        # One MCE per fuel describes it; several tell its fires apart.
+        own = own.where(own.groupby(_ids(fires, _IDENTITY)).transform("nunique") > 1)
+    fires["fire_id"] = _ids(fires.assign(own=own.where(unnamed)), [*_IDENTITY, "own"])
+
+    namesakes = fires["fire_id"].groupby(_ids(fires, _IDENTITY)).transform("nunique")
+    is_alone = (
+        unnamed & fires["label"].isna() & fires["date"].isna() & fires["latitude"].isna() & (namesakes == 1)
+    )
+    fires["is_mean"] |= is_alone & (fires["n"] != 1)
+    fires["grain"] = options.grain
+
+    names = fires["fire"]
+    for fallback in (
+        fires["label"],
+        fires["fuel"],
+        fires["biome"],
+        np.where(fires["is_mean"], "mean", "fire"),
+    ):
+        names = names.where(names.notna(), fallback)
+    fires["fire"] = names
+    rank = fires["fire_id"].groupby(_ids(fires, ["study", "fire"])).rank(method="dense").astype(int)
+    fires["stated_name"] = names
+    fires["fire"] = [name if nth == 1 else f"{name} ({nth})" for name, nth in zip(names, rank, strict=True)]
+
+
+def _ids(fires: pd.DataFrame, keys: list[str]) -> pd.Series:
+    return fires.groupby(keys, dropna=False, sort=False).ngroup()
+
+
+def _without_excluded(fires: pd.DataFrame, extract: Extract, options: FactorOptions) -> pd.DataFrame:
+    excluded = pd.Series(False, index=fires.index)
+    for pattern in options.exclude_fires:
+        names = {*fires["fire"], *fires["stated_name"]}
+        wanted = pattern.casefold()
+        hits = [name for name in names if name.casefold() == wanted or fnmatchcase(name.casefold(), wanted)]
+        excluded |= fires["fire"].isin(hits) | fires["stated_name"].isin(hits)
+        if not hits:
+            extract.notes.append(f"exclude_fires: {pattern!r} matches no fire in this file.")
+    if excluded.any():
+        extract.notes.append(f"Left out by exclude_fires: {listing(fires['fire'][excluded].unique())}")
+    return fires[~excluded].copy()
+
+
+def _assign_biomes(
+    fires: pd.DataFrame, extract: Extract, maps: list[Mapping[str, str]], default_biome: str | None
+) -> None:
+    def biome_of(fuel: str) -> str | None:
+        return next(filter(None, (biome_of_fuel(fuel, fuels) for fuels in maps)), None)
+
+    # A column's header may be its fuel without saying so.
+    fuels = fires["fuel"].where(fires["fuel"].notna(), fires["label"])
+    fires["biome"] = fires["biome"].where(fires["biome"].notna(), _mapped(fuels, biome_of))
+    unplaced = fires["biome"].isna()
+    if unplaced.any() and default_biome is None:
+        unmapped = sorted(fires["fuel"][unplaced].dropna().unique())
+        advice = f"Map these fuels under [fuels]: {listing(unmapped, 60)}" if unmapped else "Set `biome`."
+        count = fires["fire_id"][unplaced].nunique()
+        extract.notes.append(f"{count} fire(s) or mean(s) have no biome, and stay under 'all'. {advice}")
+    fires["biome"] = fires["biome"].where(~unplaced, default_biome or ALL)

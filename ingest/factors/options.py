@@ -1,0 +1,56 @@
+"""The config keys of a table of reported factors."""
+
+from typing import Annotated, Literal
+
+from pydantic import AfterValidator, BeforeValidator, Field
+
+from ingest.tables import TableOptions
+from ingest.vocabulary.keys import PLATFORMS, biome_advice, find_biome
+
+_PLATFORM_ALIASES = {"laboratory": "lab", "airborne": "aircraft", "ground-based": "ground"}
+
+
+def platform_named(text: str) -> str:
+    """A platform in our spelling. An unknown one comes back in lower case."""
+    word = text.strip().casefold()
+    return _PLATFORM_ALIASES.get(word, word)
+
+
+def _known_platform(text: str) -> str:
+    if platform_named(text) not in PLATFORMS:
+        raise ValueError(f"{text!r} is not a platform. Use one of: {', '.join(PLATFORMS)}.")
+    return platform_named(text)
+
+
+def _known_biome(text: str) -> str:
+    if biome := find_biome(text):
+        return biome
+    raise ValueError(f"{text!r} is not a biome. {biome_advice(text)}")
+
+
+def _names(value: object) -> object:
+    names = [value] if isinstance(value, str | int) else value
+    return (
+        [str(name) if isinstance(name, int) else name for name in names] if isinstance(names, list) else names
+    )
+
+
+class FactorOptions(TableOptions):
+    """What a table of factors may leave unsaid."""
+
+    platform: Annotated[str, AfterValidator(_known_platform)] | None = Field(
+        default=None,
+        description="Platform of the rows that name none: lab, aircraft, ground, field, satellite or "
+        "compilation; default: field, with a note",
+    )
+    fuels: dict[str, Annotated[str, AfterValidator(_known_biome)]] = Field(
+        default={}, description="Biome of each fuel, ahead of the top-level `[fuels]`; names may hold `*`"
+    )
+    exclude_fires: Annotated[list[str], BeforeValidator(_names)] = Field(
+        default=[], description="Fires to leave out, by name; names may hold `*`"
+    )
+    grain: Literal["fire", "fuel", "study"] | None = Field(
+        default=None,
+        description="Whether the values are single fires, means per fuel or a study's means; default: "
+        "judged from the fires' names and `n`",
+    )

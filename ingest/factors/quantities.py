@@ -1,0 +1,183 @@
+"""What a header or a row's label measures: a species or an optical property, and in which unit."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+from ingest.factors.optics import NO_UNIT, PER_KG_PROPERTIES, PER_KG_UNIT, OpticalName, find_optical
+from ingest.tables import name_key, split_unit
+from ingest.vocabulary.formulas import atoms
+from ingest.vocabulary.species import Species, Vocabulary, define_species
+from ingest.vocabulary.units import convert, find_unit
+
+FACTOR_UNIT = "g/kg"
+_EF_AROUND = re.compile(
+    r"(?i)(?:ef|emission[ _]factor)[ _.:-]*(?:\((.+)\)|(.+))|(.+?)[ _-]+(?:ef|emission[ _]factor)"
+)
+_NOX_AS_NO2 = re.compile(r"(?i)nox[ _,(]*as[ _]*no2\)?")
+_QUALIFIER = re.compile(r"[A-Za-z]{4,}")
+_CATEGORIES = {"nmoc_g": "organic_gas", "nmoc_p": "particle", "inorganic_gas": "inorganic_gas"}
+_CATEGORIES |= {"organic_gas": "organic_gas", "particle": "particle"}
+
+
+class Label(NamedTuple):
+    """Everything that a table says about what a value measures."""
+
+    name: str
+    id: str = ""
+    formula: str = ""
+    category: str = ""
+    unit: str = ""
+    wavelength: str = ""
+
+    def __str__(self) -> str:
+        return self.name or self.id or self.formula
+
+
+@dataclass(frozen=True)
+class Quantity:
+    """A species or an optical property, with the unit that its label states, if any."""
+
+    what: Species | OpticalName
+    unit: str | None = None
+    mass_ratio: float = 1.0
+    note: str | None = None
+
+    def __str__(self) -> str:
+        if isinstance(self.what, Species):
+            return self.what.species
+        wavelength = f" at {self.what.wavelength_nm:g} nm" if self.what.wavelength_nm else ""
+        return self.what.property + wavelength
+
+    @property
+    def stored_unit(self) -> str:
+        if isinstance(self.what, Species):
+            return FACTOR_UNIT
+        return PER_KG_UNIT if self.what.property in PER_KG_PROPERTIES else NO_UNIT
+
+    def scale(self, column_unit: str | None = None) -> float:
+        """What turns a value into the stored unit. Raises ValueError for a unit that cannot be turned.
+
+        A column of mixed quantities has one unit, which is that of its species.
+        """
+        known = find_unit(column_unit or "")
+        if known and (known.dimension == "emission_factor") != isinstance(self.what, Species):
+            column_unit = column_unit if isinstance(self.what, Species) else None
+        unit = self.unit or column_unit
+        if self.stored_unit == NO_UNIT and (self.unit or "-") in ("-", "–", NO_UNIT, "unitless", "none"):
+            return 1.0
+        try:
+            return float(convert(self.mass_ratio, unit or self.stored_unit, self.stored_unit))
+        except ValueError:
+            wanted = "has no unit" if self.stored_unit == NO_UNIT else f"needs a unit like {self.stored_unit}"
+            raise ValueError(f"{self} {wanted}, not {unit!r}") from None
+
+
+def _atoms(formula: str | None) -> Counter[str] | None:
+    try:
+        return atoms(formula or "")
+    except ValueError:
+        return None
+
+
+class Quantities:
+    """Reads labels, and keeps the species that they define and what is amiss with them."""
+
+    def __init__(self, vocabulary: Vocabulary) -> None:
+        self.vocabulary = vocabulary
+        self.defined: dict[str, Species] = {}
+        self.remarks: list[str] = []
+
+    def named(self, text: str) -> Quantity | None:
+        """The quantity of a name alone: `CO`, `EF_CO (mg/kg)`, `Methane (CH4)`, `SSA 405`."""
+        if found := self._spelled(text):
+            return found
+        if optical := find_optical(text):
+            return Quantity(optical, optical.unit if optical.unit not in (NO_UNIT, PER_KG_UNIT) else None)
+        name, aside = split_unit(text)
+        found = self.named(name) if aside else None
+        if found is None or found.unit or not aside:
+            return None
+        same = self.vocabulary.find(aside) == found.what
+        is_formula = isinstance(found.what, Species) and _atoms(aside) == (_atoms(found.what.formula) or {})
+        return found if same or is_formula else replace(found, unit=aside)
+
+    def _spelled(self, text: str) -> Quantity | None:
+        around = _EF_AROUND.fullmatch(text)
+        for name in (text, *filter(None, around.groups() if around else ())):
+            if species := self.vocabulary.find(name):
+                return Quantity(species)
+            if _NOX_AS_NO2.fullmatch(name):
+                no, no2 = (self.vocabulary[gas].molar_mass_g_per_mol or 0 for gas in ("NO", "NO2"))
+                return Quantity(
+                    self.vocabulary["NOx"], None, no / no2, "converted from NOx as NO2 to NOx as NO"
+                )
+        return None
+
+    def resolve(self, label: Label, place: str) -> Quantity:
+        """The quantity of a label, whose id outranks its name. Raises ValueError with advice."""
+        by_name = self.named(f"{label.name} {label.wavelength}".strip()) or self.named(label.name)
+        by_id = self.named(label.id)
+        id_formula = label.id.split("/")[1] if re.match("InChI=[^/]*/", label.id) else ""
+        if by_id and by_name and by_id.what == by_name.what:
+            found = by_name
+            if found.unit and _QUALIFIER.fullmatch(found.unit) and not find_unit(found.unit):
+                found = replace(found, unit=None, note=f"marked {found.unit!r} in the file")
+        elif by_id:
+            found = replace(by_id, unit=by_name.unit if by_name else _unit_beside(label.name))
+            # NEIVA's optical names are free text, so only one that means something else is worth a word.
+            if by_name or (label.name and isinstance(by_id.what, Species)):
+                doubt = f"means {by_name}" if by_name else "is unknown"
+                self.remarks.append(f"{place}: the name {label.name!r} {doubt}; read as {found}, by its id.")
+        elif by_name and not self._differs(by_name, id_formula):
+            found = by_name
+        else:
+            found = self._unlisted(label, id_formula, place)
+        if self._differs(found, label.formula):
+            self.remarks.append(
+                f"{place}: the formula {label.formula} is not that of {found}, and is ignored."
+            )
+        if label.unit and found.unit and find_unit(label.unit) != find_unit(found.unit):
+            raise ValueError(
+                f"its name says {found.unit} and its unit says {label.unit}. Correct one of them."
+            )
+        return replace(found, unit=label.unit or found.unit)
+
+    @staticmethod
+    def _differs(quantity: Quantity, formula: str) -> bool:
+        ours = _atoms(quantity.what.formula) if isinstance(quantity.what, Species) else None
+        theirs = _atoms(formula)
+        return bool(ours and theirs and ours != theirs)
+
+    def _unlisted(self, label: Label, id_formula: str, place: str) -> Quantity:
+        """A species that its formula gives away, or else one that the row defines."""
+        formula = next((text for text in (id_formula, label.formula) if _atoms(text)), None)
+        unit = _unit_beside(label.name)
+        name = split_unit(label.name)[0] if unit else str(label)
+        by_formula = self.vocabulary.find(label.formula)
+        # With two carbon atoms or more, an unknown name may be an isomer of the species we know.
+        if by_formula and not id_formula and not (label.name and (by_formula.carbon_atoms or 0) > 1):
+            if label.name:
+                self.remarks.append(
+                    f"{place}: the name {name!r} is unknown; read as {by_formula.species}, by its formula."
+                )
+            return Quantity(by_formula, unit)
+        stated = name_key(label.category)
+        category = "particle" if stated.startswith("pm_") else _CATEGORIES.get(stated)
+        is_defined = (formula and label.name) or (label.id and (formula or category))
+        if "optical" in stated or not is_defined:
+            raise ValueError(f"unknown species. {self.vocabulary.advice(name)}")
+        species = define_species(name, formula=None if category == "particle" else formula, category=category)
+        species = replace(species, species_id=label.id or None)
+        if self.vocabulary.find(name) or self.defined.get(name, species) != species:
+            species = replace(species, species=f"{name} [{label.id or formula}]")
+        self.defined[species.species] = species
+        return Quantity(species, unit)
+
+
+def _unit_beside(name: str) -> str | None:
+    unit = split_unit(name)[1]
+    return (
+        unit if unit and (re.search(r"g\b.*(/|-1)", unit) or (find_unit(unit) and name[-1] in ")]")) else None
+    )

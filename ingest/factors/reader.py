@@ -1,0 +1,206 @@
+"""Reads a table of reported factors, in any of its three layouts, into the warehouse's frames."""
+
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from ingest.errors import InputError, at
+from ingest.factors.extract import Extract
+from ingest.factors.fire_rows import column_quantity, read_fire_rows
+from ingest.factors.fires import describe_fires, listing
+from ingest.factors.options import FactorOptions
+from ingest.factors.quantities import Quantities
+from ingest.factors.roles import LABEL_NAMES, is_about_species
+from ingest.factors.species_rows import read_species_rows
+from ingest.factors.suites import CO2_RANGE_G_PER_KG, HIGHEST_G_PER_KG, LOWEST_MCE
+from ingest.reading import Reading
+from ingest.tables import Column, Table, read_table
+from ingest.vocabulary.species import Species, Vocabulary
+
+_EXPECTED = ("species", "compound", "formula", "fire", "fuel", "biome", "mce", "ef", "CO2", "CO", "CH4")
+_MCE_TOLERANCE = 0.02
+_VALUE_COLUMNS = {"record": int, "quantity": int, "value": float, "sd": float, "below_detection": bool}
+_VALUE_COLUMNS |= {"limit": float, "own_n": float, "line": int, "header": object}
+_REPORT = [
+    "fire",
+    "grain",
+    "platform",
+    "fuel",
+    "biome",
+    "ecoregion",
+    "season",
+    "date",
+    "latitude",
+    "longitude",
+]
+_DEFINITION = ["species", "name", "formula", "molar_mass_g_per_mol", "carbon_atoms", "category", "species_id"]
+
+
+def read_factors(
+    path: Path,
+    options: FactorOptions,
+    vocabulary: Vocabulary,
+    fuels: Mapping[str, str],
+    default_biome: str | None = None,
+) -> Reading:
+    """The frames `factor_reports`, `optical_reports` and `species_definitions`. `date` is a datetime."""
+    table = read_table(path, options, _EXPECTED)
+    extract = Extract(table, Quantities(vocabulary))
+    if names := _species_column(table, extract.quantities):
+        read_species_rows(extract, names, options.date_order)
+    else:
+        read_fire_rows(extract)
+    if ignored := [column for column in extract.unused() if not is_about_species(column)]:
+        extract.notes.append(
+            f"Columns not used: {listing(column.header or '(unnamed)' for column in ignored)}"
+        )
+    for column in extract.unused():
+        extract.use(column, "not used")
+
+    values = pd.concat(extract.values or [pd.DataFrame(columns=list(_VALUE_COLUMNS))]).astype(_VALUE_COLUMNS)
+    fires = describe_fires(extract, options, fuels, default_biome)
+    rows = values.join(fires, on="record", how="inner").reset_index(drop=True)
+    rows["measures"] = np.array([str(quantity) for quantity in extract.measured], object)[rows["quantity"]]
+    rows = _without_repeats(rows, extract)
+    _add_note(rows, np.array([quantity.note for quantity in extract.measured], object)[rows["quantity"]])
+    _complete_mce(rows, fires, extract)
+    _set_counts_and_grain(rows, extract)
+    frames = _frames(rows.sort_values(["fire_id", "measures"]), extract)
+    if not len(table):
+        extract.notes.append("The table has a header and no rows.")
+    converted = sorted({f"{quantity} was {quantity.note}." for quantity in extract.measured if quantity.note})
+    return Reading(
+        frames,
+        sorted(table.rejects, key=lambda reject: reject.line or 0),
+        [extract.uses[index] for index in sorted(extract.uses)],
+        [*table.notes, *extract.quantities.remarks, *converted, *extract.notes],
+    )
+
+
+def _species_column(table: Table, quantities: Quantities) -> Column | None:
+    """The column that lists species; None where the headers name them instead."""
+
+    def known(column: Column) -> int:
+        return sum(quantities.named(text) is not None for text in table.text(column).unique()[:200])
+
+    in_headers = any(column_quantity(column, quantities) for column in table.columns)
+    # Beside columns of gases, a column `species` lists the plants that burned.
+    if (named := table.find(*LABEL_NAMES["name"])) and (not in_headers or known(named)):
+        return named
+    if in_headers:
+        return None
+    if known(best := max(table.columns, key=known)):
+        return best
+    raise InputError(
+        at(table.path, table.header_line),
+        "no header and no column names a species; the headers are: "
+        + listing(c.header for c in table.columns),
+        "Name columns like CO2, CO and CH4, or list the species in a column `species`. "
+        "Other names need [source.columns] or a [species.NAME] table.",
+    )
+
+
+def _without_repeats(rows: pd.DataFrame, extract: Extract) -> pd.DataFrame:
+    """A value given twice counts once. Where the two differ, nothing says which is right."""
+    key = ["fire_id", "measures"]
+    rows = rows.sort_values("line", kind="stable")
+    is_copy = rows.duplicated([*key, "value", "limit"])
+    conflicts = rows[~is_copy].duplicated(key, keep=False).reindex(rows.index, fill_value=False)
+    for row in rows[is_copy | conflicts].itertuples():
+        fault = "repeats an earlier value, and counts once"
+        if conflicts[row.Index]:
+            fault = "has several different values; keep one, or give each fire its own name"
+        value = "bdl" if row.below_detection else f"{row.value:g}"
+        extract.reject(f"{row.measures} of {row.fire!r} {fault}", (row.line, row.header), value)
+    return rows[~is_copy & ~conflicts].copy()
+
+
+def _add_note(rows: pd.DataFrame, notes: Iterable[object]) -> None:
+    pairs = zip(rows["note"], notes, strict=True)
+    rows["note"] = ["; ".join(text for text in pair if isinstance(text, str)) or None for pair in pairs]
+
+
+def _complete_mce(rows: pd.DataFrame, fires: pd.DataFrame, extract: Extract) -> None:
+    """Take a missing MCE from the fire's other rows, else from its CO2 and CO; and compare the two."""
+
+    def moles(gas: str, low: float, high: float) -> pd.Series:
+        factors = rows["value"].where((rows["measures"] == gas) & rows["value"].between(low, high))
+        molar_mass = extract.quantities.vocabulary[gas].molar_mass_g_per_mol
+        return factors.groupby(rows["fire_id"]).transform("first") / molar_mass
+
+    co2 = moles("CO2", *CO2_RANGE_G_PER_KG)
+    implied = co2 / (co2 + moles("CO", 0, HIGHEST_G_PER_KG))
+    stated = fires.groupby("fire_id")["mce"]
+    rows["mce"] = rows["mce"].fillna(rows["fire_id"].map(stated.first().where(stated.nunique() == 1)))
+    at_odds = rows["mce"].between(LOWEST_MCE, 1) & ((rows["mce"] - implied).abs() > _MCE_TOLERANCE)
+    if at_odds.any():
+        extract.notes.append(
+            f"The stated MCE is kept, but differs by over {_MCE_TOLERANCE} from that of CO2 and CO for: "
+            + listing(rows["fire"][at_odds].unique())
+        )
+    derived = rows["mce"].isna() & implied.notna()
+    if derived.any():
+        rows["mce"] = rows["mce"].fillna(implied)
+        _add_note(rows, derived.map({True: "MCE from CO2 and CO"}))
+        extract.notes.append(
+            f"The MCE of {rows['fire_id'][derived].nunique()} fire(s) was worked out from CO2 and CO."
+        )
+
+
+def _set_counts_and_grain(rows: pd.DataFrame, extract: Extract) -> None:
+    n = rows["own_n"].fillna(rows["n"])
+    unusable = n.notna() & ((n % 1 != 0) | (n.abs() > 1e9))
+    for line, count in dict.fromkeys(zip(rows["line"][unusable], n[unusable], strict=True)):
+        extract.reject("the number of fires must be a whole number", (line, "n"), f"{count:g}")
+    is_mean = (rows["is_mean"] | (n > 1)).groupby(rows["fire_id"]).transform("any")
+    judged = np.where(is_mean, np.where(rows["fuel"].notna(), "fuel", "study"), "fire")
+    rows["grain"] = rows["grain"].where(rows["grain"].notna(), judged)
+    rows["n"] = n.mask(unusable).mask(n.isna() & (rows["grain"] == "fire"), 1).astype("Int64")
+
+
+def _frames(rows: pd.DataFrame, extract: Extract) -> dict[str, pd.DataFrame]:
+    what = [quantity.what for quantity in extract.measured]
+
+    def attribute(frame: pd.DataFrame, name: str) -> np.ndarray:
+        return np.array([getattr(one, name, None) for one in what], object)[frame["quantity"]]
+
+    shared = [*(["study"] if rows["study"].notna().any() else []), *_REPORT, "mce", "n"]
+    is_factor = np.array([isinstance(one, Species) for one in what], bool)[rows["quantity"]]
+    factors, optics = rows[is_factor], rows[~is_factor & ~rows["below_detection"]]
+    for row in rows[~is_factor & rows["below_detection"]].itertuples():
+        extract.reject(
+            "an optical property is stored only as a number", (row.line, row.header), "below detection"
+        )
+    used = set(factors["measures"])
+    defined = [species for key, species in sorted(extract.quantities.defined.items()) if key in used]
+    if defined:
+        extract.notes.append(
+            "Not in the vocabulary, so defined by this file: " + listing(one.species for one in defined)
+        )
+    frames = {
+        "factor_reports": factors[shared].assign(
+            species=factors["measures"],
+            ef_g_per_kg=factors["value"],
+            sd_g_per_kg=factors["sd"],
+            below_detection=factors["below_detection"],
+            detection_limit_g_per_kg=factors["limit"],
+            species_id=factors["measures"]
+            .map({one.species: one.species_id for one in defined})
+            .astype(object),
+            note=factors["note"],
+            line=factors["line"],
+        ),
+        "optical_reports": optics[shared].assign(
+            property=attribute(optics, "property"),
+            wavelength_nm=attribute(optics, "wavelength_nm").astype(float),
+            value=optics["value"],
+            sd=optics["sd"],
+            unit=np.array([one.stored_unit for one in extract.measured], object)[optics["quantity"]],
+            note=optics["note"],
+            line=optics["line"],
+        ),
+        "species_definitions": pd.DataFrame([vars(species) for species in defined], columns=_DEFINITION),
+    }
+    return {name: frame.reset_index(drop=True) for name, frame in frames.items()}

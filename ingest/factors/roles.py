@@ -1,0 +1,135 @@
+"""The words that mark a column or row as something other than values."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from ingest.tables import Column, name_key, split_unit
+
+FACT_NAMES = {
+    "fire": (
+        "fire",
+        "fire#",
+        "fire_#",
+        "fire_name",
+        "fire_id",
+        "fire_no",
+        "fire_number",
+        "burn",
+        "burn_id",
+        "plume",
+    ),
+    "fuel": ("fuel", "fuel_type", "fuel_name", "vegetation"),
+    "biome": ("biome", "ecosystem"),
+    "ecoregion": ("ecoregion",),
+    "season": ("season",),
+    "date": ("date", "fire_date", "datetime", "timestamp"),
+    "latitude": ("latitude", "lat"),
+    "longitude": ("longitude", "lon", "long", "lng"),
+    "mce": ("mce", "modified_combustion_efficiency"),
+    "n": ("n", "n_fires", "number_of_fires"),
+    "platform": ("platform",),
+    "study": ("study",),
+    "note": ("note", "notes", "comment", "comments"),
+}
+"""What may be said of a fire, and the headers or row labels that say it."""
+NUMERIC_FACTS = ("latitude", "longitude", "mce", "n")
+LABEL_NAMES = {
+    "name": (
+        "species",
+        "compound",
+        "pollutant",
+        "gas",
+        "compound_name",
+        "species_name",
+        "quantity",
+        "property",
+    ),
+    "id": ("species_id", "inchi", "id"),
+    "formula": ("formula", "chemical_formula", "molecular_formula"),
+    "category": ("pollutant_category", "category"),
+    "unit": ("unit", "units"),
+    "wavelength": ("wavelength",),
+}
+"""The columns that make up a `Label`."""
+VALUE_NAMES = ("ef", "emission_factor", "value", "factor")
+
+_FACT_BY_NAME = {name: fact for fact, names in FACT_NAMES.items() for name in names}
+_ABOUT_SPECIES = re.compile(
+    r"mm|mw|m/z|(mol(ar|ecular|\.)?|exact)_?(mass|weight|wt\.?)|mass|cas(_\w+)?|carbon_(atoms|number)|n_?c"
+    r"|lod|loq|detection_limit|#|no\.?|index|row|unnamed:_\d+|"
+)
+_STATISTICS = {
+    "mean": "avg|ave|average|mean",
+    "sd": r"sd|s\.d\.|std|stdev|st(?:d|andard)?\.?_?dev(?:iation|\.)?"
+    r"|1?_?(?:sigma|σ)|err|error|unc|uncertainty|±|\+/",
+    "n": "n|count",
+    "other": r"se|sem|st(?:d|andard)_?err(?:or)?|median|min|max|minimum|maximum|range|sum|total|cv|rsd",
+}
+
+
+@dataclass
+class Series:
+    """A column of values, with the columns that hold their errors and counts."""
+
+    column: Column
+    sd: Column | None = None
+    n: Column | None = None
+
+
+def fact_named(text: str) -> str | None:
+    """The fact that a row's label names."""
+    return _FACT_BY_NAME.get(name_key(text).rstrip(":.")) or _FACT_BY_NAME.get(name_key(split_unit(text)[0]))
+
+
+def is_about_species(column: Column) -> bool:
+    """Whether a column's numbers describe the species, as molar masses do, or only count rows."""
+    return bool(_ABOUT_SPECIES.fullmatch(name_key(column.name)))
+
+
+def statistic_in(name: str) -> tuple[str, str] | None:
+    """The statistic that a name begins or ends with, and the rest: ('sd', 'co') for `CO_sd` or `CO (SD)`."""
+    key = name_key(re.sub(r"[()\[\]]", " ", name))
+    for statistic in ("other", "mean", "sd", "n"):
+        if re.fullmatch(rf"(?:ef_)?(?:{_STATISTICS[statistic]})(?:\.\d+)?", key):
+            return statistic, ""
+    for form in ("(?:{})_(.+)", "(.+?)_(?:{})"):
+        for statistic in ("other", "mean", "sd", "n"):
+            if parts := re.fullmatch(form.format(_STATISTICS[statistic]), key):
+                return statistic, parts[1]
+    return None
+
+
+def column_statistic(column: Column) -> tuple[str, str] | None:
+    """As `statistic_in`, for a header that may also hold a unit."""
+    return statistic_in(column.name) or statistic_in(column.header)
+
+
+def _stem(name: str) -> str:
+    return name_key(name).removeprefix("ef_")
+
+
+def pair_up(columns: Sequence[Column], values: Sequence[Column]) -> tuple[list[Series], list[Column]]:
+    """Give each column of values its errors and counts, by name or by adjacency; and the columns left."""
+    series = {column.index: Series(column) for column in values}
+    stems = {}
+    for column in values:
+        stems[_stem(column.name)] = series[column.index]
+        if (found := column_statistic(column)) and found[0] == "mean":
+            stems[_stem(found[1])] = series[column.index]
+    others = {column.index: column_statistic(column) for column in columns if column.index not in series}
+    left, previous = [], None
+    for column in columns:
+        if column.index in series:
+            previous = series[column.index]
+            continue
+        statistic, stem = found = others[column.index] or ("", "")
+        # A lone "SD" after many columns is their spread, and not the error of the last.
+        is_beside = len(series) == 1 or list(others.values()).count(found) > 1
+        owner = stems.get(_stem(stem)) if stem else previous if is_beside else None
+        if owner and statistic in ("sd", "n") and getattr(owner, statistic) is None:
+            setattr(owner, statistic, column)
+        else:
+            left.append(column)
+            previous = previous if statistic == "other" else None
+    return list(series.values()), left
