@@ -1,7 +1,8 @@
 """Registers reported factors and the evidence."""
 
 from inventory.factors.evidence import EVIDENCE
+from inventory.factors.factors_kind import FACTORS
 from inventory.factors.fits import FITS
 from inventory.plugin import Subject
 
-SUBJECT = Subject(steps=(EVIDENCE, FITS))
+SUBJECT = Subject(kinds=(FACTORS,), steps=(EVIDENCE, FITS))
