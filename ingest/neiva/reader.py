@@ -14,18 +14,21 @@ from ingest.neiva.dump import Dump
 from ingest.neiva.studies import StudyColumn, study_columns
 from ingest.neiva.surrogates import read_surrogates
 from ingest.reading import Reading, Reject
+from ingest.tables import TableOptions
 from ingest.vocabulary.species import Species, Vocabulary
 
 _MISSPELT_IDS = {"B_405": "Bscat_405", "Babs_405_Br": "Babs_405_BrC"}
 _NOT_A_MASS = {"CN": "a number of particles", "atkin": "a size mode", "acc": "a size mode"}
 
 
-def read_neiva(factors_csv: Path, backend: Path, output: Path | None, vocabulary: Vocabulary) -> Reading:
+def read_neiva(
+    factors_csv: Path, backend: Path, output: Path | None, vocabulary: Vocabulary, options: TableOptions
+) -> Reading:
     """Read Integrated_EF.csv with backend_db.sql, and the surrogates of neiva_output_db.sql if given."""
     reading = Reading()
     backend_dump = Dump(backend)
     columns = study_columns(backend_dump)
-    sheet = read_sheet(factors_csv, columns, reading)
+    sheet = read_sheet(factors_csv, options, columns, reading)
     optical = {c.id: name for c in sheet.compounds if (name := find_optical(_MISSPELT_IDS.get(c.id, c.id)))}
     refused = {c.id: why for c in sheet.compounds if c.id not in optical and (why := _why_not_a_factor(c))}
     compounds = [c for c in sheet.compounds if c.id not in optical and c.id not in refused]

@@ -8,6 +8,7 @@ from ingest.errors import InputError
 from ingest.factors.suites import SUITE
 from ingest.neiva.reader import read_neiva
 from ingest.reading import Reading
+from ingest.tables import TableOptions
 from inventory.factors.tables import FactorReport, OpticalReport, SpeciesDefinition, StudyCitation
 from inventory.neiva.tables import SpeciesSurrogate
 from inventory.plugin import Finder, Kind, Load, LoadContext, Source, Subject
@@ -15,7 +16,7 @@ from inventory.plugin import Finder, Kind, Load, LoadContext, Source, Subject
 FACTORS, BACKEND, OUTPUT = "CSV/Integrated_EF.csv", "backend_db.sql", "neiva_output_db.sql"
 
 
-class NeivaSource(Source):
+class NeivaSource(Source, TableOptions):
     """`files` names a checkout of NEIVA, or its `data` folder."""
 
     study: str = Field(default="neiva", description="Name of the source; its rows keep their own studies")
@@ -47,9 +48,9 @@ def plan(source: Source, finder: Finder) -> list[Load]:
     return [Load(paths) for paths in dict.fromkeys(loads) if paths]
 
 
-def read(load: Load, source: Source, context: LoadContext) -> Reading:
+def read(load: Load, source: NeivaSource, context: LoadContext) -> Reading:
     factors, backend, *output = load.paths
-    return read_neiva(factors, backend, next(iter(output), None), context.species)
+    return read_neiva(factors, backend, next(iter(output), None), context.species, source)
 
 
 SUBJECT = Subject(

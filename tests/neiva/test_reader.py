@@ -3,6 +3,7 @@ import pytest
 
 from ingest.errors import InputError
 from ingest.neiva.reader import read_neiva
+from ingest.tables import TableOptions
 from ingest.vocabulary.species import built_in_vocabulary, define_species, fold
 from tests.neiva.checkout import SHEET, write_checkout
 
@@ -12,7 +13,7 @@ VOCABULARY = built_in_vocabulary()
 def read(data, vocabulary=VOCABULARY):
     output = data / "neiva_output_db.sql"
     files = (data / "CSV" / "Integrated_EF.csv", data / "backend_db.sql", output if output.exists() else None)
-    return read_neiva(*files, vocabulary)
+    return read_neiva(*files, vocabulary, TableOptions())
 
 
 @pytest.fixture(scope="module")
@@ -104,6 +105,11 @@ def test_bad_cells_and_undescribed_columns_are_rejected(tmp_path):
         (1, "EF_grass_new"),
         (4, "EF_pine_smith20"),
     }
+
+
+def test_headers_match_in_any_case(tmp_path):
+    reading = read(write_checkout(tmp_path, SHEET.replace("EF_pine_smith20", "EF_PINE_SMITH20")))
+    assert (reading.frames["factor_reports"]["fire"] == "EF_pine_smith20").sum() == 5
 
 
 def test_a_repeated_id_is_refused(tmp_path):
