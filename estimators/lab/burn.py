@@ -77,11 +77,12 @@ def analyse_burn(
     optical estimate. The flow through the stack must be steady. Uncertainties are one standard deviation,
     from noise, filled gaps, calibration and the constants.
     """
-    method = method or Method()
+    method, marks = method or Method(), marks or Marks()
     carbon_fraction = method.carbon_fraction if carbon_fraction is None else carbon_fraction
     co2, co = _required(channels, "CO2"), _required(channels, "CO")
-    windows = choose_windows(co2.series, co.series, marks or Marks(), method)
-    excesses = _excesses(channels, Integrator(co2.series, co.series, windows, method))
+    windows = choose_windows(co2.series, co.series, marks, method)
+    integrator = Integrator(co2.series, co.series, windows, method)
+    excesses = _excesses(channels, integrator)
 
     inputs = Inputs(len(channels) + _SHARED_INPUTS)
     signals = [
@@ -122,6 +123,11 @@ def analyse_burn(
         for one, signal in signals
         if one.carbon_atoms and signal.status == WITHHELD
     ]
+    if marks.mixed_at_s is not None and abs(change := integrator.late_ratio_change()) > method.max_room_change_fraction:
+        flags.append(
+            f"CO per CO2 of the mixed room differs by {change:+.0%} from the integral's, which weights early "
+            "smoke more; to use the mixed air alone, give the background and set start shortly before mixed_at"
+        )
     other_carbon = 1 - (moles["CO2"][0] + moles["CO"][0]) / carbon_mol[0]
     if other_carbon > method.max_other_carbon_fraction:
         flags.append(f"{other_carbon:.0%} of the carbon is neither CO2 nor CO; check the channels' units")

@@ -6,7 +6,7 @@ import numpy as np
 
 from estimators.errors import EstimateError
 from estimators.lab.method import Method
-from estimators.lab.series import Flags, Floats, Series
+from estimators.lab.series import Flags, Floats, Series, without_spikes
 from estimators.lab.windows import Windows
 
 _ROUNDING = 1e-9
@@ -88,6 +88,12 @@ class Integrator:
         filled = self._fill(cells.excess, known, cells.missing & ~self._blind, self._tracers)
         return self._summarise(series, cells, self._bridge(filled))
 
+    def late_ratio_change(self) -> float:
+        """How much, relatively, CO per CO2 in the last tenth of the window differs from that of the whole."""
+        late = np.cumsum(self._share) > 0.9
+        co2, co = self._tracers[:, late] @ self._share[late]
+        return float(co / co2 * self.co2.mean / self.co.mean - 1) if co2 > 0 else 0.0
+
     def _cells(self, series: Series) -> _Cells:
         level = series.during(self._windows.background).mean()
         missed, gaps = series.pauses(self._method.gap_steps)
@@ -144,7 +150,8 @@ class Integrator:
         if gap_fraction > method.max_gap_fraction:
             return Excess(gap_fraction=gap_fraction, withheld=f"gaps cover {gap_fraction:.0%} of the burn")
 
-        noise_se = _noise_se(clean, max(series.during(self._windows.burn).size, 1))
+        smoky = series.during(self._windows.burn)
+        noise_se = _noise_se(clean, max(smoky.size, 1))
         gap_sd = method.gap_sd_fraction * max(
             abs(float(filled[gaps] @ self._share[gaps])), gap_fraction * abs(mean)
         )
@@ -156,6 +163,9 @@ class Integrator:
             flags.append("the background is one sample, so its noise is unknown")
         elif mean > limit and _drifts(clean, method.max_drift_fraction * mean, method.detection_sigmas):
             flags.append("the background is not steady")
+        spikes = abs(_spike_mean(smoky) - _spike_mean(clean))
+        if spikes > max(method.max_spike_fraction * abs(mean), limit):
+            flags.append("spikes of one or two samples move the result; they were kept")
         if mean < -limit:
             flags.append("fell below its background")
         sd = float(np.hypot(noise_se, gap_sd))
@@ -171,6 +181,10 @@ def _noise_se(clean: Floats, burn_samples: int) -> float:
     memory = np.clip(deviation[1:] @ deviation[:-1] / squares, 0, _MAX_AUTOCORRELATION)
     independent = np.maximum(np.array([clean.size, burn_samples]) * (1 - memory) / (1 + memory), 1)
     return float(np.sqrt(squares / (clean.size - 1) * (1 / independent).sum()))
+
+
+def _spike_mean(values: Floats) -> float:
+    return float((values - without_spikes(values)).sum() / max(values.size, 1))
 
 
 def _drifts(clean: Floats, tolerated: float, sigmas: float) -> bool:

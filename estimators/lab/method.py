@@ -50,6 +50,9 @@ class Method(BaseModel):
     max_other_carbon_fraction: float = Field(
         default=0.25, ge=0, le=1, description="A burn with more carbon outside CO2 and CO is flagged"
     )
+    max_room_change_fraction: float = Field(
+        default=0.02, ge=0, description="A room burn is flagged if CO per CO2 at mixed_at differs by more"
+    )
 
     gap_steps: float = Field(
         default=2.5, ge=1.5, description="A pause longer than this many of a channel's usual steps is a gap"
@@ -77,6 +80,9 @@ class Method(BaseModel):
     )
     window_slack_s: float = Field(
         default=10, ge=0, description="How far a burn's window may overhang the record of CO2 and CO"
+    )
+    max_spike_fraction: float = Field(
+        default=0.02, ge=0, description="Share of a mean excess that spikes may make up before it is flagged"
     )
     max_drift_fraction: float = Field(
         default=0.02, ge=0, description="Drift of the background, per mean excess, above which it is flagged"

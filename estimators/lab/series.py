@@ -9,6 +9,8 @@ from numpy.typing import ArrayLike, NDArray
 Floats = NDArray[np.float64]
 Flags = NDArray[np.bool_]
 
+MIN_SAMPLES_TO_FILTER = 50
+_SPIKE_FILTER_SAMPLES = 5
 _NEIGHBOURING_STEPS = 9
 _ONE_SAMPLE_MISSED_STEPS = 1.5
 
@@ -74,6 +76,11 @@ class Series:
         at_edges = np.interp(edges_s, self.time_s, excess)
         integral = running[before] + (edges_s - self.time_s[before]) * (excess[before] + at_edges) / 2
         return np.diff(integral) / np.diff(edges_s)
+
+
+def without_spikes(values: Floats) -> Floats:
+    """The values without excursions of one or two samples. A short record has no samples to spare."""
+    return running_median(values, _SPIKE_FILTER_SAMPLES) if values.size >= MIN_SAMPLES_TO_FILTER else values
 
 
 def running_median(values: Floats, size: int) -> Floats:

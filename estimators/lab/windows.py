@@ -6,11 +6,9 @@ import numpy as np
 
 from estimators.errors import EstimateError
 from estimators.lab.method import Method
-from estimators.lab.series import Floats, Series, Window, running_median
+from estimators.lab.series import MIN_SAMPLES_TO_FILTER, Floats, Series, Window, without_spikes
 
 _SD_PER_MEDIAN_DEVIATION = 1.4826
-_SPIKE_FILTER_SAMPLES = 5
-_MIN_SAMPLES_TO_FILTER = 50
 _MIN_SAMPLES_BEFORE_IGNITION = 3
 _ONSET_PASSES = 3
 
@@ -82,14 +80,14 @@ def choose_windows(co2: Series, co: Series, marks: Marks, method: Method) -> Win
 
 def find_ignition(co2: Series, method: Method) -> float:
     """The last time at which CO2 is at its background before it climbs towards its peak."""
-    smooth = _without_spikes(co2.value)
+    smooth = without_spikes(co2.value)
     peak = int((smooth - np.minimum.accumulate(smooth)).argmax())
     noise = _robust_sd(np.diff(co2.value)) / np.sqrt(2)
     floor = np.quantile(smooth[: peak + 1], 0.05, method="lower")
     rise = smooth[peak] - floor
     # A fire's own flicker is not noise, so the quieter of the record and its start sets the bar.
     lit = _first_climb(smooth[: peak + 1], floor + method.ignition_fraction * rise)
-    if lit > 2 * _MIN_SAMPLES_BEFORE_IGNITION or co2.value.size < _MIN_SAMPLES_TO_FILTER:
+    if lit > 2 * _MIN_SAMPLES_BEFORE_IGNITION or co2.value.size < MIN_SAMPLES_TO_FILTER:
         noise = min(noise, float(np.std(co2.value[: max(lit, 1)])))
     if rise <= method.ignition_sigmas * noise:
         raise EstimateError(
@@ -173,7 +171,7 @@ def _find_end(co2: Series, co: Series, background: Window, start_s: float, metho
     for series in (co2, co):
         clean = series.during(background)
         after = (series.time_s >= start_s) & (series.time_s <= limit_s)
-        excess = _without_spikes(series.value)[after] - clean.mean()
+        excess = without_spikes(series.value)[after] - clean.mean()
         bar = max(method.detection_sigmas * clean.std(), method.quiet_fraction * excess.max(initial=0))
         quiet_s = series.time_s[after][excess > bar].max(initial=quiet_s)
     if quiet_s == start_s:
@@ -203,7 +201,7 @@ def _doubts(
 ) -> list[str]:
     clean = co2.during(background)
     inside = (co2.time_s >= burn.start_s) & (co2.time_s <= burn.end_s)
-    excess = _without_spikes(co2.value)[inside] - clean.mean()
+    excess = without_spikes(co2.value)[inside] - clean.mean()
     if not excess.size:
         return []
     notable = max(method.ignition_fraction * excess.max(), method.detection_sigmas * clean.std())
@@ -213,10 +211,6 @@ def _doubts(
     if -excess.min() > notable:
         doubts.append("CO2 falls well below its background, which may hold smoke")
     return doubts
-
-
-def _without_spikes(values: Floats) -> Floats:
-    return running_median(values, _SPIKE_FILTER_SAMPLES) if values.size >= _MIN_SAMPLES_TO_FILTER else values
 
 
 def _robust_sd(values: Floats) -> float:

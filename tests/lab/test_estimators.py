@@ -75,6 +75,20 @@ def test_a_rate_that_changes_in_mid_burn_is_not_a_gap():
     assert not result.flags
 
 
+def test_room_burn_that_smoulders_late_is_flagged_and_its_mixed_air_gives_the_truth():
+    channels = channels_of(replace(BURN, room_m3=3400))
+    assert "weights early smoke more" in analyse_burn(channels, Marks(mixed_at_s=1400)).flags[0]
+    mixed = analyse_burn(channels, Marks(0, 230, 1300, mixed_at_s=1400))
+    assert efs(mixed) == pytest.approx(truth(BURN), rel=1e-3)
+
+
+def test_a_spike_is_flagged():
+    def spike(time_s, value):
+        return time_s, value + 500 * (np.arange(value.size) == 700)
+
+    assert "spikes" in factors(analyse_burn(edited(channels_of(BURN), ["CH4"], spike), MARKS))["CH4"].flags[0]
+
+
 def test_room_burn_stops_at_mixed_at_before_wall_losses():
     burn = replace(BURN, room_m3=3400)
 
@@ -84,6 +98,7 @@ def test_room_burn_stops_at_mixed_at_before_wall_losses():
     channels = channels_of(replace(burn, smouldering_s=40))
     result = analyse_burn(edited(channels, ["NH3"], lose), Marks(mixed_at_s=1400))
     assert efs(result) == pytest.approx(truth(burn), rel=1e-3)
+    assert not result.flags
     assert "give mixed_at" in analyse_burn(channels).flags[0]
 
 
