@@ -123,10 +123,13 @@ def analyse_burn(
         for one, signal in signals
         if one.carbon_atoms and signal.status == WITHHELD
     ]
-    if marks.mixed_at_s is not None and abs(change := integrator.late_ratio_change()) > method.max_room_change_fraction:
+    if (
+        marks.mixed_at_s is not None
+        and abs(change := integrator.late_ratio_change()) > method.max_room_change_fraction
+    ):
         flags.append(
             f"CO per CO2 of the mixed room differs by {change:+.0%} from the integral's, which weights early "
-            "smoke more; to use the mixed air alone, give the background and set start shortly before mixed_at"
+            "smoke more; for the mixed air alone, give the background and a start shortly before mixed_at"
         )
     other_carbon = 1 - (moles["CO2"][0] + moles["CO"][0]) / carbon_mol[0]
     if other_carbon > method.max_other_carbon_fraction:

@@ -90,7 +90,8 @@ def test_what_was_given_and_what_was_chosen_is_recorded(lab):
 def test_series_are_kept_on_one_clock(lab):
     first = lab.frame(
         "select channel, min(time) as time, count(*) as n, "
-        "avg(excess) filter (time_s between 5 and 220) as clean from burn_series where burn = 'pine1' group by all"
+        "avg(excess) filter (time_s between 5 and 220) as clean "
+        "from burn_series where burn = 'pine1' group by all"
     ).set_index("channel")
     assert first.loc["CO2", "n"] == 1314
     assert first.loc["absorption_870", "time"] == BEFORE_MIDNIGHT - pd.Timedelta(seconds=20)
@@ -154,7 +155,9 @@ def test_stove_burns_give_the_labs_own_mce(project, shared_data):
     project.configure(toml).build()
     ours = project.frame("from burns").set_index("study")["mce"]
     # Found windows take in the whole record, and the lab's take only its phases, so these agree less well.
-    assert list(ours[[f"{name} found" for name in expected]]) == pytest.approx(list(expected.values()), abs=3e-3)
+    assert list(ours[[f"{name} found" for name in expected]]) == pytest.approx(
+        list(expected.values()), abs=3e-3
+    )
     assert ours[list(expected)].to_dict() == pytest.approx(expected, abs=5e-4)
     assert project.value(
         "select below_detection from burn_factors where species = 'CH4' and study = '06.17.26B'"
