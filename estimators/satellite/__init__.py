@@ -1,0 +1,1 @@
+"""Emission rates from the plumes that satellites see."""
