@@ -1,0 +1,1 @@
+"""Readers of satellite granules and of the winds that carry their plumes."""

@@ -1,0 +1,1 @@
+"""Emission rates per fire, whichever instrument or estimator gave them."""

@@ -1,0 +1,1 @@
+"""Winds on pressure levels, for every estimator that follows a plume."""
