@@ -1,0 +1,1 @@
+"""NOx emission rates per fire from single TROPOMI overpasses."""
