@@ -10,6 +10,7 @@ from ingest.factors.extract import Extract, blank_as_none
 from ingest.factors.options import FactorOptions, platform_named
 from ingest.factors.roles import FACT_NAMES, NUMERIC_FACTS, statistic_in
 from ingest.factors.suites import LOWEST_MCE
+from ingest.tables import name_key
 from ingest.vocabulary.keys import ALL, SEASONS, biome_advice, biome_of_fuel, find_biome, season_of
 
 DEFAULT_PLATFORM = "field"
@@ -64,8 +65,18 @@ def _stated(extract: Extract) -> pd.DataFrame:
             fires[fact] = pd.to_datetime(pd.Series(values)).dt.normalize()
         else:
             fires[fact] = values.astype(float) if fact in NUMERIC_FACTS else blank_as_none(values)
+    for fact in ("study", "fire", "fuel", "ecoregion"):
+        fires[fact] = _one_spelling(fires[fact])
     fires["is_mean"] = np.asarray(extract.facts.get("is_mean", False), bool)
     return fires
+
+
+def _one_spelling(texts: pd.Series) -> pd.Series:
+    """`PINE` and `pine.` become the table's commonest spelling, so that a slip does not split a fire."""
+    usual: dict[str, str] = {}
+    for text, _ in sorted(texts.value_counts().items(), key=lambda item: (item[1], item[0]), reverse=True):
+        usual.setdefault(name_key(text).rstrip("."), text)
+    return _mapped(texts, lambda text: usual[name_key(text).rstrip(".")])
 
 
 def _mapped(texts: pd.Series, read: Callable[[str], str | None]) -> pd.Series:
@@ -106,9 +117,12 @@ def _without_summaries(fires: pd.DataFrame, extract: Extract) -> pd.DataFrame:
         [name for name, (statistic, _) in found.items() if statistic == "sd"]
     )
     skipped = is_mean | is_spread
-    if skipped.all():
-        skipped &= ~is_mean
-        fires["is_mean"] |= is_mean
+    has_own_fuel = (
+        fires["fire"].notna() & fires["fuel"].notna() & ~fires["fuel"].isin(fires["fuel"][~skipped])
+    )
+    stands_alone = is_mean & (skipped.all() | has_own_fuel)
+    skipped &= ~stands_alone
+    fires["is_mean"] |= stands_alone
     if skipped.any():
         extract.notes.append(f"Skipped summaries, which are not fires: {listing(names[skipped].unique())}")
     return fires[~skipped].copy()

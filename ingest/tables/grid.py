@@ -17,7 +17,7 @@ from ingest.tables.layout import Layout, Row, data_share
 from ingest.tables.numbers import Notation
 from ingest.tables.times import SPREADSHEET_EPOCH
 
-_FOOTNOTE = re.compile(r"[*†‡§¹²³]|(notes?|sources?|references?)\b|\(?[a-z\d]\) |\S+( \S+){3}|.*[:=] ", re.I)
+_FOOTNOTE_MARK = re.compile(r"[*†‡§¹²³]|(notes?|sources?|references?)\b|\(?[a-z\d]\) |[^\d]*[:=] ", re.I)
 _TOTAL = re.compile(r"((grand )?totals?|sum):?", re.IGNORECASE)
 _MOST_FOOTNOTES = 200
 
@@ -100,9 +100,7 @@ def _drop_footnotes(grid: Grid, notes: list[str]) -> None:
     while len(footnotes) < _MOST_FOOTNOTES and (end or grid.ragged):
         is_ragged = bool(grid.ragged) and (not end or grid.ragged[-1].line > grid.lines[end - 1])
         row = grid.ragged[-1] if is_ragged else grid.row(end - 1)
-        text = " ".join(filter(None, row.cells))
-        is_prose = (is_ragged and data_share(row) < 0.5) or row.extent == 1 < grid.body.num_columns
-        if not (is_prose and _FOOTNOTE.match(text[:200])) or (is_ragged and _is_cut_row(row)):
+        if not (is_ragged or row.extent == 1 < grid.body.num_columns) or not _is_prose(row):
             break
         footnotes.append(row)
         if is_ragged:
@@ -117,8 +115,11 @@ def _drop_footnotes(grid: Grid, notes: list[str]) -> None:
         )
 
 
-def _is_cut_row(row: Row) -> bool:
-    return data_share(row) > 0 and not _FOOTNOTE.match(row.cells[0][:200])
+def _is_prose(row: Row) -> bool:
+    """A footnote, as against a row of data that was cut short."""
+    n_words = len(" ".join(row.cells).split())
+    is_sentence = data_share(row) == 0 and n_words >= (4 if row.extent == 1 else 8)
+    return is_sentence or bool(_FOOTNOTE_MARK.match(row.cells[0][:200]))
 
 
 def _reject_ragged(grid: Grid, path: Path) -> list[Reject]:

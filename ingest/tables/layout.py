@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from itertools import takewhile
 from typing import NamedTuple
 
 from ingest.tables.headers import UNITS_LABEL, name_key, split_unit
@@ -71,9 +72,16 @@ def count_expected(row: Row, expect: Sequence[str]) -> int:
 
 def usual_width(rows: Sequence[Row]) -> tuple[int, int]:
     """The number of cells per row that accounts for the most delimiters, and how many rows have it."""
-    widths = Counter(len(row.cells) for row in rows if row.filled and not row.is_comment)
+    plain = [row for row in rows if row.filled and not row.is_comment]
+    widths = Counter(len(row.cells) for row in plain)
     # Squared, so that a lone wordy title does not outweigh the rows below it.
-    return max(widths.items(), key=lambda item: ((item[0] - 1) * item[1] ** 2, item), default=(0, 0))
+    width = max(widths, key=lambda width: ((width - 1) * widths[width] ** 2, width), default=0)
+    # A long list of settings may outweigh a short, wider table that follows it.
+    after = list(takewhile(lambda row: len(row.cells) > width, reversed(plain)))
+    if len(after) > 1 and len(after[-1].cells) == len(after[-2].cells):
+        is_table = data_share(after[-1]) == 0 < data_share(after[0])
+        width = len(after[-1].cells) if is_table else width
+    return width, widths[width]
 
 
 def find_layout(rows: Sequence[Row], expect: Sequence[str], header_line: int | None) -> Layout | None:
@@ -107,7 +115,7 @@ def _find_header(rows: Sequence[Row], expect: Sequence[str]) -> Row | None:
         return _header_above(rows, None, expect)
 
     header = fitting[0]
-    for row in fitting[1:30]:
+    for row in fitting[1:]:
         if data_share(row) == 0 and _outranks(row, header, rows, expect):
             header = row
         elif data_share(row) > 0 and row.filled > 2:
@@ -162,7 +170,7 @@ def _with_names_from_above(header: Row, rows: Sequence[Row]) -> Row:
 
 
 def _is_units_row(row: Row, below: Sequence[Row]) -> bool:
-    if UNITS_LABEL.fullmatch(row.cells[0]):
+    if UNITS_LABEL.fullmatch(row.cells[0]) or not "".join(row.cells).strip("-–"):
         return True
     stated = {index: cell for index, cell in enumerate(row.cells) if not is_missing(cell) and cell != "1"}
     if not stated or any(is_datum(cell) for cell in stated.values()):

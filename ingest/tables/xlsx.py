@@ -4,6 +4,7 @@ import datetime as dt
 import io
 import re
 import warnings
+from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
 from contextlib import closing
 from dataclasses import dataclass, field
@@ -18,10 +19,11 @@ from ingest.tables.cells import as_cells
 from ingest.tables.decoding import ZIP_MAGIC, first_bytes, tidy_text
 from ingest.tables.grid import Grid, grid_of_rows
 from ingest.tables.layout import SAMPLE_ROWS, Layout, Row, count_expected, data_share, find_layout
-from ingest.tables.numbers import Notation, marks_shown
+from ingest.tables.numbers import Notation, is_measurement, marks_shown
 from ingest.tables.options import TableOptions
 
 _LAST_ROW = 1_048_576
+_MERGED_DOWN = re.compile(r'mergeCell ref="([A-Z]+)(\d+):\1(\d+)"')
 
 
 @dataclass
@@ -139,7 +141,25 @@ def _read_sheet(values: Any, formulas: Any, path: Path, decimal: str) -> _Sheet:
                 raise InputError(at(path, line), cause, "Save it as CSV.")
     for row in sheet.rows:
         row.cells.extend([""] * (width - len(row.cells)))
+    with values._get_source() as xml:  # openpyxl's streaming mode has no public way to the merged cells
+        _fill_merged(sheet.rows, _MERGED_DOWN.findall(xml.read().decode(errors="ignore")))
     return sheet
+
+
+def _fill_merged(rows: list[Row], ranges: list[tuple[str, str, str]]) -> None:
+    """A name merged down over several rows of data belongs to each. A number would count twice."""
+    from openpyxl.utils import column_index_from_string
+
+    lines, taken = [row.line for row in rows], dict[int, int]()
+    for index, top, bottom in sorted((column_index_from_string(c) - 1, int(a), int(b)) for c, a, b in ranges):
+        if top <= taken.get(index, 0):
+            raise ValueError("its merged cells overlap")
+        taken[index] = bottom
+        first, *below = rows[bisect_left(lines, top) : bisect_right(lines, bottom)] or [Row(0, [])]
+        if first.line == top and index < len(first.cells) and not is_measurement(first.cells[index]):
+            for row in below:
+                if data_share(row) > 0:
+                    row.cells[index] = first.cells[index]
 
 
 def _text(value: object, decimal: str) -> str:
