@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from inventory.cli import building, checking, querying
+from inventory.cli import building, checking, evidence, querying
 from inventory.version import package_version
 
 app = typer.Typer(
@@ -37,5 +37,7 @@ app.command()(building.ingest)
 app.command()(checking.check)
 app.command()(querying.sql)
 app.command()(querying.export)
+app.command()(evidence.explain)
+app.command()(evidence.skill)
 app.command()(querying.status)
 app.command()(building.demo)

@@ -1,0 +1,1 @@
+"""Recommended factors from all the evidence."""
