@@ -14,7 +14,7 @@ from inventory.fires.tables import Fire, FireDetection
 from inventory.geography.classify import Atlas
 from inventory.plugin import StepContext
 
-ROWS_AT_ONCE = 400_000
+ROWS_AT_ONCE = 250_000
 MIXED = "mixed"
 
 # A static source ranks just under the archive: it replaces its near-real-time copy, and no archived fire.
@@ -87,9 +87,9 @@ def _distinct(
     tally: Counter[str],
 ) -> pd.DataFrame:
     margin = pd.Timedelta(minutes=settings.overpass_min + 1)
-    reports = context.frame(
-        _REPORTS, [simulated, (start - margin).to_pydatetime(), (end + margin).to_pydatetime()]
-    )
+    span = [simulated, (start - margin).to_pydatetime(), (end + margin).to_pydatetime()]
+    # Through Arrow the text columns never become Python objects.
+    reports = context.batches(_REPORTS, span).read_pandas()
     repeated = find_repeats(reports, settings.same_pixel_km, settings.reprocessed_km, settings.overpass_min)
     ours = reports["time"].between(start, end, inclusive="left") & reports["processing"].notna()
     tally["repeats"] += int((ours & repeated).sum())
