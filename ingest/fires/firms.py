@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ingest.errors import InputError, at
 from ingest.fires.columns import POWER_NAMES, read_places, read_power_mw, without_bad_cells
 from ingest.reading import ColumnUse, Reading, Reject
 from ingest.tables import Column, Table, TableOptions, is_missing, read_table
@@ -105,7 +106,17 @@ def _times(table: Table, reading: Reading) -> pd.Series:
     whole = None if day else table.find("time", "acq_datetime", "datetime", "timestamp")
     if whole:
         reading.columns.append(ColumnUse(whole.header, "time", "UTC"))
-        return table.times(whole)
+        times = table.times(whole)
+        if (
+            len(times)
+            and not (times > times.dt.normalize()).any()
+            and not table.text(whole).str.contains(":").any()
+        ):
+            place = at(table.path, table.header_line, whole.header)
+            raise InputError(
+                place, "it gives no time of day", "Add the overpass time (UTC), as in 2019-08-07 20:35."
+            )
+        return times
     day, clock = day or table.require("acq_date", "YYYYMMDD"), table.require("acq_time", "HHMM", "time")
     reading.columns += [ColumnUse(day.header, "date", "UTC"), ColumnUse(clock.header, "time of day", "UTC")]
     return table.times(day, clock)

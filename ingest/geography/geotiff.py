@@ -22,6 +22,9 @@ def open_geotiff(path: Path, band: int | None) -> Iterator[list[Raster]]:
             warnings.simplefilter("ignore", NotGeoreferencedWarning)
             dataset = rasterio.open(path)
         with dataset:
+            if dataset.driver == "VRT":
+                cause = "it only points to other files, whose changes the build would miss"
+                raise InputError(path, cause, "List the tiles themselves in files.")
             if (band or dataset.count) != 1 and not (band and band <= dataset.count):
                 raise InputError(
                     path,

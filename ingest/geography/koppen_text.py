@@ -18,11 +18,11 @@ _LAYOUT = (
 )
 
 
-def read_koppen_text(path: Path) -> tuple[Raster, list[Reject]]:
+def read_koppen_text(path: Path, encoding: str | None = None) -> tuple[Raster, list[Reject]]:
     """The listed cell centres as a grid."""
     order, rejects = (0, 1, 2), []
     cells: list[tuple[float, float, int]] = []
-    for number, line in enumerate(read_text(path).split("\n"), start=1):
+    for number, line in enumerate(read_text(path, encoding).split("\n"), start=1):
         words = re.findall(r"[^\s,;\"]+", line)
         if not words or words[0].startswith("#"):
             continue

@@ -61,10 +61,11 @@ def read_climate(load: Load, source: ClimateSource, context: LoadContext) -> Rea
         )
 
     if is_grid(path):
+        _refuse_keys(path, source, ("encoding",), "a grid")
         with open_grids(path, source.variable, source.band, _CLIMATE_NAMES) as rasters:
             return store(rasters)
     _refuse_keys(path, source, ("variable", "band", "legend", "classes"), "a list of cells")
-    raster, rejects = read_koppen_text(path)
+    raster, rejects = read_koppen_text(path, source.encoding)
     return replace(store([raster]), rejects=rejects)
 
 

@@ -5,6 +5,7 @@ from typing import Annotated, ClassVar, Literal, Self
 from pydantic import AfterValidator, Field, model_validator
 
 from ingest.geography.legends import KOPPEN_CLASSES, find_climate
+from ingest.tables import TableOptions
 from inventory.geography.settings import LandCover
 from inventory.plugin import Source
 
@@ -48,6 +49,9 @@ class LandCoverSource(MapSource):
 class ClimateSource(MapSource):
     """A grid or list of Köppen-Geiger classes."""
 
+    encoding: Annotated[str | None, AfterValidator(lambda name: TableOptions(encoding=name).encoding)] = (
+        Field(default=None, description="Text encoding of a list; default: detected")
+    )
     legend: Literal["beck", "kottek"] | None = Field(
         default=None, description="A grid's numbering; default: the one that agrees with the built-in map"
     )

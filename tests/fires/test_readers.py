@@ -191,3 +191,10 @@ def test_sites_take_optional_keys_and_either_longitude_convention(project):
 def test_a_site_s_power_needs_a_unit(project):
     with pytest.raises(InputError, match="no unit"):
         read_sites(project.write("sites.csv", "name,latitude,longitude,frp\nA,1,2,3"), TableOptions())
+
+
+def test_a_single_time_column_needs_its_time_of_day(project):
+    text = "time,latitude,longitude,satellite,frp_mw\n2019-08-07 20:35,48,-118,Aqua,5"
+    assert rows_of(project.write("a.csv", text))["time"].tolist() == [pd.Timestamp("2019-08-07 20:35")]
+    with pytest.raises(InputError, match="no time of day"):
+        read(project.write("a.csv", text.replace(" 20:35", "")))

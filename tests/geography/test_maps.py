@@ -9,6 +9,7 @@ import pandas as pd
 import pydantic
 import pytest
 import rasterio
+import rasterio.shutil
 import shapely
 import xarray as xr
 
@@ -289,3 +290,10 @@ def test_a_corrupt_file_is_named(tmp_path, kind, name, content):
     (tmp_path / name).write_bytes(content)
     with pytest.raises(InputError, match=name):
         read(kind, tmp_path / name)
+
+
+def test_a_virtual_mosaic_is_refused(tmp_path):
+    tile = write_land_cover(tmp_path / "a.tif", [((0, 0, 1, 1), "savanna")])
+    rasterio.shutil.copy(tile, tmp_path / "a.vrt", driver="VRT")
+    with pytest.raises(InputError, match="List the tiles"):
+        read("land_cover", tmp_path / "a.vrt")
