@@ -55,7 +55,7 @@ def read_firms_table(path: Path, options: TableOptions, satellite: str | None, s
         rows["satellite"] = rows["satellite"].fillna(satellite)
     kind = optional("type of source", "type")
     rows["type"] = _decode(table, kind, _source_type, "type must be 0, 1, 2 or 3").astype(float)
-    rows = without_bad_cells(rows, table)
+    usable = without_bad_cells(rows, table).index
 
     # The column names do not tell the sensor: a VIIRS archive has the header of a MODIS one.
     rows["sensor"] = rows["satellite"].map(
@@ -74,6 +74,7 @@ def read_firms_table(path: Path, options: TableOptions, satellite: str | None, s
     unversioned = "near_real_time" if not kind and "nrt" in path.name.casefold() else "archive"
     rows["processing"] = _decode(table, version, _processing).astype("str").fillna(unversioned)
 
+    rows = rows.loc[usable]
     selected = select(rows)
     if len(selected) < len(rows):
         reading.notes.append(

@@ -198,3 +198,8 @@ def test_a_single_time_column_needs_its_time_of_day(project):
     assert rows_of(project.write("a.csv", text))["time"].tolist() == [pd.Timestamp("2019-08-07 20:35")]
     with pytest.raises(InputError, match="no time of day"):
         read(project.write("a.csv", text.replace(" 20:35", "")))
+
+
+def test_a_file_whose_rows_are_all_bad_gives_no_rows(project):
+    reading = read(project.write("a.csv", HEADER + 3 * ROW.replace("48.0", "north")))
+    assert (len(reading.frames["detection_reports"]), len(reading.rejects)) == (0, 3)
