@@ -126,8 +126,8 @@ def _note_unused(context: StepContext, inputs: Inputs, optics: pd.DataFrame) -> 
     rows = rows[~rows["study"].isin(inputs.excluded) & (rows["platform"] != "satellite")]
     if len(homeless := rows[rows["biome"] == ALL]):
         context.note(
-            f"{len(homeless)} values of {', '.join(sorted(set(homeless['study'])))} have no biome, and are left "
-            "out of the recommended factors. Give the source a `biome`, or map its fuels in [fuels]"
+            f"{len(homeless)} values of {', '.join(sorted(set(homeless['study'])))} have no biome, "
+            "and are left out of the recommended factors. Give the source a `biome`, or map its fuels"
         )
     if inputs.excluded:
         context.note(f"Left out of the recommended factors: {', '.join(inputs.excluded)}")
