@@ -1,0 +1,1 @@
+"""Enhancement ratios and emission factors from aircraft samples of smoke. See docs/aircraft.md."""
