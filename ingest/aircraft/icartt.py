@@ -46,7 +46,10 @@ class Flag(IntEnum):
 
 
 _DIGITS = {Flag.MISSING: "9", Flag.BELOW_DETECTION: "8", Flag.ABOVE_RANGE: "7"}
-_CUSTOMARY = {flag: [-float(digit * n) for n in range(4, 11)] for flag, digit in _DIGITS.items()}
+_CUSTOMARY = {
+    flag: [-float(f"{digit * whole}.{digit * decimals}") for whole in range(3, 11) for decimals in range(4)]
+    for flag, digit in _DIGITS.items()
+}
 
 
 @dataclass(frozen=True)
@@ -120,7 +123,7 @@ def _unwrap_midnight(seconds: Floats, notes: list[str]) -> Floats:
     wraps = (np.diff(seconds) < -0.75 * _DAY_S) & (seconds[:-1] <= _DAY_S)
     if wraps.sum() != 1:
         return seconds
-    notes.append("the clock restarts at midnight; the rows after that are dated to the next day")
+    notes.append("The clock restarts at midnight; the rows after that are dated to the next day.")
     return seconds + _DAY_S * np.concatenate([[0], np.cumsum(wraps)])
 
 
@@ -133,15 +136,20 @@ def _series(variable: Variable, raw: Floats, notes: list[str]) -> Series:
     }
     for flag, value in declared.items():
         flags[raw == value] = flag
-    # Merges often keep an instrument's flag, which has fewer digits than the header's.
-    suspects = np.flatnonzero((raw <= -7777) & (flags == Flag.MEASURED))
-    for flag, customary in _CUSTOMARY.items() if len(suspects) and variable.scale == 1 else ():
+    if variable.scale == 1:
+        mark_customary_flags(variable.name, raw, flags, notes)
+    return Series(variable, np.where(flags == Flag.MEASURED, raw * variable.scale, np.nan), flags)
+
+
+def mark_customary_flags(name: str, raw: Floats, flags: NDArray[np.int8], notes: list[str]) -> None:
+    """Flag undeclared runs of -9, -8 or -7, with a note. Merges and exports often keep an instrument's."""
+    suspects = np.flatnonzero((raw <= -777) & (flags == Flag.MEASURED))
+    for flag, customary in _CUSTOMARY.items() if len(suspects) else ():
         found = suspects[np.isin(raw[suspects], customary)]
         flags[found] = flag
         if len(found):
             meaning = flag.name.lower().replace("_", " ")
-            notes.append(f"{variable.name}: {raw[found[0]]:.0f} is not in the header; read as {meaning}")
-    return Series(variable, np.where(flags == Flag.MEASURED, raw * variable.scale, np.nan), flags)
+            notes.append(f"{name}: {raw[found[0]]:.10g} is not a declared flag, and was read as {meaning}.")
 
 
 def _read_regular(

@@ -1,0 +1,1 @@
+"""Aircraft flights through smoke, to enhancement ratios and emission factors."""
