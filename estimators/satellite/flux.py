@@ -97,7 +97,8 @@ def flux_rate(plume: Plume, parameters: FluxParameters | None = None) -> Rate:
     width_km[filled] = np.diff([0, *(filled[1:] + filled[:-1] + 1) / 2, _STRIPS]) * strip_km
     share = area_km2 / cell_km2[box, 0] / strip_seen[strip]
     to_rate = MOL_PER_KM2 * plume.wind_m_per_s / 1000
-    weights = np.bincount(pixel, share * correction[box] * width_km[strip], len(upwind)) * to_rate
+    weights = np.zeros(len(upwind))
+    np.add.at(weights, pixel, share * correction[box] * width_km[strip] * to_rate)
     n_pixels = int(np.count_nonzero(weights))
     weights[upwind] -= weights.sum() / upwind.sum()
 
