@@ -38,6 +38,7 @@ _SPECIES_OF_LABEL = {
     "alk4": "butanes",
     "ald2": "CH3CHO",
     "acet": "acetone",
+    "no": "NOx",
 }
 _Cell = tuple[str, str, float, int | None]
 
@@ -119,7 +120,7 @@ def read_finn_table(path: Path, molar_masses: bool = False) -> pd.DataFrame:
                 cells.append((fields[0].strip(), label, _number(field, at(path, line, label)), line))
     frame = _frame(path, cells)
     if (found := set(frame["fire_type"])) != (wanted := {FINN_MOLAR_MASS_ROW, *FINN_FIRE_TYPES}):
-        cause = f"this is not FINN's table of factors: the rows {', '.join(sorted(found ^ wanted))} are missing or unknown"
+        cause = f"this is not FINN's layout: rows {', '.join(sorted(found ^ wanted))} are missing or unknown"
         raise InputError(
             path, cause, f"Give row 0 (molar masses) and the types {', '.join(FINN_FIRE_TYPES)}."
         )

@@ -15,6 +15,10 @@ def _author_year(study: str) -> str:
     return "".join(match.groups()) if match else study.casefold()
 
 
+def _short_year(study: str) -> str:
+    return re.sub(r"(?:19|20)(\d\d)", r"\1", study.casefold())
+
+
 def _bare(dois: Set[str]) -> set[str]:
     return {doi[doi.find("10.") :].casefold().strip() for doi in dois}
 
@@ -39,14 +43,22 @@ def one_name_per_study(own: Mapping[str, Set[str]], compiled: Mapping[str, Set[s
     dois = {key: set().union(*(_bare(compiled[study]) for study in group)) for key, group in groups.items()}
     # A review's DOI stands for many studies, so it identifies none.
     uses = Counter(doi for found in dois.values() for doi in found)
-    for key, group in groups.items():
-        telling = {doi for doi in dois[key] if uses[doi] == 1}
-        exact = [study for study in sorted(own) if study in group or _bare(own[study]) & telling]
-        alike = [
-            study for study in sorted(own) if _author_year(study) == key and not (own[study] and telling)
+    telling = {key: {doi for doi in found if uses[doi] == 1} for key, found in dois.items()}
+    matches = {
+        key: [
+            study
+            for study in sorted(own)
+            if _short_year(study) in map(_short_year, group) or _bare(own[study]) & telling[key]
         ]
-        name = names[(exact or alike)[0]] if exact or alike else max(group, key=len)
-        names |= {study: name for study in group if study not in own}
+        for key, group in groups.items()
+    }
+    unmatched = sorted(set(own).difference(*matches.values()))
+    for key, group in groups.items():
+        alike = [one for one in unmatched if _author_year(one) == key and not (own[one] and telling[key])]
+        same = matches[key] + alike
+        names |= {
+            study: names[same[0]] if same else max(group, key=len) for study in group if study not in own
+        }
     return names
 
 

@@ -1,0 +1,98 @@
+"""The recommended factors as CF netCDF, on species and the four keys."""
+
+import numpy as np
+from pydantic import Field
+
+from ingest.errors import InputError
+from ingest.vocabulary.keys import ALL, BIOMES, MCE_CLASSES, SEASONS
+from inventory.exports.selection import Names, species_keys
+from inventory.plugin import Export, ExportContext, ExportOptions
+from inventory.warehouse.objects import describe_column
+
+_UNITS = {
+    "ef_g_per_kg": "g kg-1",
+    "se_g_per_kg": "g kg-1",
+    "low_g_per_kg": "g kg-1",
+    "high_g_per_kg": "g kg-1",
+    "mce": "1",
+    "n_studies": "1",
+}
+_DIMENSIONS = ("species", "biome", "ecoregion", "season", "mce_class")
+_MOST_CELLS = 20_000_000
+
+
+class NetcdfOptions(ExportOptions):
+    """The keys of the netCDF export."""
+
+    species: Names = Field(default=[], description="Only these species")
+
+
+def _write(options: NetcdfOptions, context: ExportContext) -> None:
+    import xarray as xr
+
+    species = species_keys(context, options.species)
+    # Coarse rows come first, so that each finer one overwrites its part.
+    factors = context.frame(
+        """from emission_factors where len($1::text[]) = 0 or list_contains($1::text[], species)
+        order by mce_class != 'all', ecoregion != 'all', season != 'all'""",
+        [species],
+    )
+    if factors.empty:
+        raise InputError(
+            options.path, "there are no factors to write", "Add a source, or set `published = true`."
+        )
+    usual = {
+        "biome": BIOMES,
+        "ecoregion": (ALL,),
+        "season": (ALL, *SEASONS),
+        "mce_class": (ALL, *MCE_CLASSES),
+    }
+    labels = {
+        name: list(dict.fromkeys([*usual.get(name, ()), *sorted(set(factors[name]))])) for name in _DIMENSIONS
+    }
+    shape = tuple(map(len, labels.values()))
+    if np.prod(shape) > _MOST_CELLS:
+        raise InputError(
+            options.path, f"the file would hold {np.prod(shape)} cells", "List the `species` you need."
+        )
+
+    position = {name: {label: i for i, label in enumerate(labels[name])} for name in _DIMENSIONS}
+    row_of_cell, is_own = np.full(shape, -1, "int32"), np.zeros(shape, "int8")
+    for number, keys in enumerate(factors[list(_DIMENSIONS)].itertuples(index=False)):
+        index = tuple(position[name][key] for name, key in zip(_DIMENSIONS, keys, strict=True))
+        row_of_cell[(*index[:2], *(i or slice(None) for i in index[2:]))] = number
+        is_own[index] = 1
+    variables: dict[str, tuple[object, ...]] = {
+        name: (
+            _DIMENSIONS,
+            np.append(factors[name].to_numpy(float, na_value=np.nan), np.nan)[row_of_cell],
+            {"units": units, "long_name": describe_column("emission_factors", name)},
+        )
+        for name, units in _UNITS.items()
+    }
+    meaning = {
+        "flag_values": np.array([0, 1], "int8"),
+        "flag_meanings": "taken_from_a_coarser_cell own_estimate",
+    }
+    variables["is_specific"] = (
+        _DIMENSIONS,
+        is_own,
+        {"long_name": "Whether the cell has its own factor", **meaning},
+    )
+    dataset = xr.Dataset(
+        variables,
+        {name: (name, np.array(labels[name], object), {"long_name": name}) for name in _DIMENSIONS},
+        {
+            "Conventions": "CF-1.8",
+            "title": "Wildfire emission factors by biome, ecoregion, season and MCE class",
+            "source": "Emberbase, view emission_factors",
+            "history": "Written by the netcdf export of Emberbase",
+            "comment": "Per kg of dry matter burned. NOx is as NO. 'all' marks a key that is not split.",
+        },
+    )
+    dataset.to_netcdf(
+        context.stage(), engine="netcdf4", encoding={name: {"zlib": True} for name in variables}
+    )
+
+
+NETCDF_EXPORT = Export("netcdf", "The recommended factors as CF netCDF", NetcdfOptions, _write)

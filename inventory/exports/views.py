@@ -1,0 +1,70 @@
+"""Any public view as CSV or Parquet."""
+
+import pyarrow as pa
+from pydantic import Field
+
+from ingest.errors import InputError
+from inventory import registry
+from inventory.exports.selection import Names, Selection, selected_factors, species_keys
+from inventory.plugin import Export, ExportContext, ExportOptions
+from inventory.spreadsheet import write_csv
+from inventory.warehouse.objects import sql_objects
+
+_FACTORS = "emission_factors"
+
+
+class ViewOptions(ExportOptions, Selection):
+    """The keys of a view's export."""
+
+    view: str = Field(default=_FACTORS, description="The view to write")
+    species: Names = Field(default=[], description="Only these species")
+
+
+def _rows(options: ViewOptions, context: ExportContext) -> pa.RecordBatchReader:
+    views = {name: name for name, source in sql_objects().items() if source.is_view}
+    view = registry.named(views, options.view, "view", options.path)
+    species = species_keys(context, options.species)
+    if view == _FACTORS and options.in_words():
+        factors = selected_factors(context, options)
+        chosen = factors[factors["species"].isin(species)] if species else factors
+        return pa.Table.from_pandas(chosen, preserve_index=False).to_reader()
+    columns = set(context.frame(f"from {view} limit 0").columns)
+    wanted = {"species": species} if species else {}
+    wanted |= {
+        key: [value]
+        for key in Selection.model_fields
+        if (value := getattr(options, key)) not in ("all", None)
+    }
+    for key in wanted:
+        if key not in columns or key == "mce":
+            raise InputError(options.path, f"{view} cannot be narrowed by {key}", f"Remove `{key}`.")
+    conditions = [f"{key} in ({', '.join('?' * len(values))})" for key, values in wanted.items()]
+    conditions.append("not simulated" if "simulated" in columns else "true")
+    parameters = [value for values in wanted.values() for value in values]
+    # The model tables are in the model's order; any other is sorted, so that two builds give the same bytes.
+    order = "" if sql_objects()[view].subject == "exports" else "order by all"
+    return context.batches(f"from {view} where {' and '.join(conditions)} {order}", parameters, rows=100_000)
+
+
+def _write_csv(options: ViewOptions, context: ExportContext) -> None:
+    batches = _rows(options, context)
+    rows = (
+        row
+        for batch in batches
+        for row in zip(*(column.to_pylist() for column in batch.columns), strict=True)
+    )
+    with context.stage().open("w", encoding="utf-8", newline="") as file:
+        write_csv(file, batches.schema.names, rows)
+
+
+def _write_parquet(options: ViewOptions, context: ExportContext) -> None:
+    from pyarrow.parquet import ParquetWriter
+
+    batches = _rows(options, context)
+    with ParquetWriter(context.stage(), batches.schema) as writer:
+        for batch in batches:
+            writer.write_batch(batch)
+
+
+CSV_EXPORT = Export("csv", "A view as CSV; by default the recommended factors", ViewOptions, _write_csv)
+PARQUET_EXPORT = Export("parquet", "A view as Parquet", ViewOptions, _write_parquet)

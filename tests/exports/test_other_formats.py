@@ -1,0 +1,88 @@
+import json
+
+import pandas as pd
+import pytest
+import xarray as xr
+
+import inventory
+from tests.exports.models import read_like_finn, read_like_gfed
+from tests.support import Project
+
+KEYS = ["biome", "ecoregion", "season", "mce_class", "species"]
+
+
+@pytest.mark.parametrize(
+    ("mechanism", "file", "formaldehyde"),
+    [("mozart", "MOZ", "CH2O"), ("SAPRC", "SAPRC", "HCHO"), ("geoschem", "GEOSCHEM", "CH2O")],
+)
+def test_speciation_times_nmoc_gives_our_factor(
+    real_project, exported, shared_data, mechanism, file, formaldehyde
+):
+    path = exported("finn_speciation", mechanism=mechanism)
+    lines, rows = read_like_finn(path, first_row=2)
+    stock, _ = read_like_finn(shared_data / f"models/finn25/NMOCfrac_byGenVeg_{file}.csv", first_row=2)
+    assert lines[1] == stock[1] and [line[:2] for line in lines[2:]] == [line[:2] for line in stock[2:]]
+    nmoc_kg_per_kg = read_like_finn(real_project.folder / "out/EFs_byGenVeg.csv")[1][4]["NMOC"] / 1000
+    ours = real_project.value("select ef_for('HCHO', 'temperate_forest', 'all', 'all')")
+    assert rows[4][formaldehyde] * nmoc_kg_per_kg * 30.026 == pytest.approx(ours, rel=0.01)
+    assert pd.read_csv(f"{path}.unmapped.csv")["unmapped_share"].between(0.02, 0.8).all()
+
+
+def test_csv_and_parquet_hold_the_view(real_project, exported):
+    view = real_project.frame("from emission_factors").set_index(KEYS)["ef_g_per_kg"].sort_index()
+    for rows in (pd.read_csv(exported("csv"), keep_default_na=False), pd.read_parquet(exported("parquet"))):
+        assert rows.set_index(KEYS)["ef_g_per_kg"].sort_index().to_numpy() == pytest.approx(view.to_numpy())
+    assert set(pd.read_csv(exported("csv", species="methane", mce=0.9))["species"]) == {"CH4"}
+
+
+def test_netcdf_passes_the_cf_checker(real_project, exported, tmp_path):
+    from compliance_checker.runner import CheckSuite, ComplianceChecker
+
+    path = exported("netcdf", "factors.nc", species=["CO", "CH4", "NOx"])
+    with xr.open_dataset(path) as dataset:
+        cell = dataset.sel(species="CH4", biome="peat", ecoregion="all", season="summer", mce_class="all")
+        assert cell["ef_g_per_kg"] == real_project.value("select ef_for('CH4', 'peat', 'all', 'summer')")
+        assert cell["is_specific"] == 0
+    CheckSuite.load_all_available_checkers()
+    report = tmp_path / "cf.json"
+    passed, errors = ComplianceChecker.run_checker(
+        str(path), ["cf:1.8"], 0, "normal", output_filename=str(report), output_format="json"
+    )
+    results = json.loads(report.read_text())["cf:1.8"]["all_priorities"]
+    assert passed and not errors, [result["msgs"] for result in results if result["msgs"]]
+
+
+@pytest.fixture(scope="module")
+def regional(tmp_path_factory):
+    """Six studies with an ecoregion that is high in CH4, and a simulated study far above them."""
+    project, toml = Project(tmp_path_factory.mktemp("regional")), ""
+    for study in range(6):
+        rows = [
+            f'f{i},0.92,"{("Sierra, É", "Rockies")[i % 2]}",{(8, 4)[i % 2] + study / 10}' for i in range(8)
+        ]
+        project.write(f"s{study}.csv", "\n".join(["fire,mce,ecoregion,CH4", *rows]))
+        toml += f'[[source]]\nkind = "factors"\nfiles = ["s{study}.csv"]\nbiome = "boreal_forest"\n'
+    project.write("made.csv", "fire,mce,CH4\nf,0.92,90\n")
+    toml += '[[source]]\nkind = "factors"\nfiles = ["made.csv"]\nbiome = "boreal_forest"\nsimulated = true\n'
+    project.configure(toml, published=True).build()
+    return project
+
+
+def test_a_table_for_an_ecoregion(regional, tmp_path):
+    def export(format, ecoregion):
+        return inventory.export(format, tmp_path / "t", warehouse=regional.warehouse, ecoregion=ecoregion)[0]
+
+    high, plain, low = (
+        read_like_gfed(export("gfed4", name))[1][4, 1] for name in ("Sierra, É", "all", "Rockies")
+    )
+    assert 4 < low < plain < high < 9
+    lines, rows = read_like_finn(export("finn", "Sierra, É"))
+    assert len(lines[0]) == 1 and rows[5]["CH4"] == high
+    with pytest.raises(inventory.InputError, match="Did you mean 'Rockies'"):
+        export("gfed4", "Rokies")
+
+
+def test_simulated_rows_reach_no_export(regional, tmp_path):
+    assert regional.value("select count(*) from measured_factors where simulated") == 1
+    (path,) = inventory.export("csv", tmp_path / "t", warehouse=regional.warehouse, view="measured_factors")
+    assert {"s0", "made"} & set(pd.read_csv(path)["study"]) == {"s0"}
