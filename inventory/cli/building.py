@@ -115,3 +115,10 @@ def demo(
 
     api.build(write_demo(folder))
     log.info("done", f'Try: emberbase sql -c {folder} "{FIRST_QUERY}"')
+
+
+def rollback(config: ConfigArgument = DEFAULT_CONFIG) -> None:
+    """Publish the previous warehouse again, with its exports."""
+    from inventory.pipeline.rollback import roll_back
+
+    roll_back(config)

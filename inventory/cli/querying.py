@@ -75,3 +75,49 @@ def status(project: ProjectOption = HERE) -> None:
         for title, query in (("Sources", sources), ("Last builds", builds)):
             print(f"\n{title}")
             print_query(connection, query)
+
+
+def diff(
+    every: Annotated[
+        bool, typer.Option("--all", help="Every factor, not only the largest biome-level moves.")
+    ] = False,
+    format: FormatOption = Format.TABLE,
+    project: ProjectOption = HERE,
+) -> None:
+    """Show which factors the last build moved, and which sources moved them."""
+    from inventory.warehouse.connection import open_published
+
+    files = """
+        with inputs as (
+            select build, key as source_file, value::text as sha256
+            from (from builds order by build desc limit 2), json_each(input_hashes)
+        ),
+        before as (from inputs where build = (select max(build) - 1 from builds)),
+        after as (from inputs where build = (select max(build) from builds))
+        select source_file,
+            case when before.build is null then 'added' when after.build is null then 'removed'
+                else 'changed' end as change
+        from before full join after using (source_file)
+        where before.sha256 is distinct from after.sha256
+        order by all"""
+    largest = """
+        select species, biome, before_g_per_kg, after_g_per_kg,
+            printf('%+.2f %%', 100 * relative_change) as change, moved_by
+        from factor_changes where (ecoregion, season, mce_class) = ('all', 'all', 'all') limit 40"""
+    with open_published(find_warehouse(project)) as connection:
+        if format is not Format.TABLE:
+            print_query(connection, "from factor_changes", format)
+            return
+        counts = "select (select max(build) from builds), count(*) from factor_changes"
+        build, n_changes = connection.execute(counts).fetchall()[0]
+        if build == 1:
+            print("This is the first build, so there is nothing to compare it with.")
+            return
+        print(f"Build {build} against build {build - 1}\n")
+        print_query(connection, files)
+        print(
+            f"\n{n_changes} factors moved, came or went."
+            + " The largest, by biome:" * (n_changes and not every)
+        )
+        if n_changes:
+            print_query(connection, "from factor_changes" if every else largest)

@@ -9,7 +9,7 @@ import duckdb
 
 from ingest.errors import InputError
 from inventory import registry
-from inventory.config.model import check_export
+from inventory.config.model import Config, check_export
 from inventory.config.paths import resolve
 from inventory.config.problems import Locator
 from inventory.pipeline import log
@@ -41,6 +41,13 @@ class _StagedExport(Reader):
 
     def note(self, text: str) -> None:
         log.warn("note", f"{self._target.name}: {text}", origin=str(self._target))
+
+
+def configured_exports(config: Config, report: Path | None = None) -> list[ExportOptions]:
+    """The config's exports, with the report if it or a flag asks for one."""
+    if path := report or config.build.report:
+        return [*config.exports, check_export({"format": "report", "path": str(path)}, Locator("report"))]
+    return list(config.exports)
 
 
 def stage_exports(

@@ -5,11 +5,11 @@ import shutil
 import time
 from pathlib import Path
 
-from inventory.config.model import Config, check_config, check_export
+from inventory.config.model import check_config
 from inventory.config.paths import ConfigFile, WarehouseFiles
-from inventory.config.problems import Locator
 from inventory.pipeline import log
-from inventory.pipeline.exporting import stage_exports
+from inventory.pipeline.changes import record_changes, snapshot
+from inventory.pipeline.exporting import configured_exports, stage_exports
 from inventory.pipeline.history import last_recipe, record_build
 from inventory.pipeline.loading import load_kind
 from inventory.pipeline.manifest import Manifest
@@ -18,18 +18,11 @@ from inventory.pipeline.planning import plan_loads
 from inventory.pipeline.staging import Staging, clear_drafts, machine_faults_explained, publish_draft
 from inventory.pipeline.state import BuildState
 from inventory.pipeline.stepping import build_order, run_step, step_owner
-from inventory.plugin import ExportOptions, Kind, Step
+from inventory.plugin import Kind, Step
 from inventory.version import code_hash
 from inventory.warehouse.connection import open_draft
 from inventory.warehouse.migrations import migrate
 from inventory.warehouse.objects import create_objects
-
-
-def configured_exports(config: Config, report: Path | None = None) -> list[ExportOptions]:
-    """The config's exports, with the report if it or a flag asks for one."""
-    if path := report or config.build.report:
-        return [*config.exports, check_export({"format": "report", "path": str(path)}, Locator("report"))]
-    return list(config.exports)
 
 
 def _update(state: BuildState) -> bool:
@@ -71,8 +64,10 @@ def run_build(
                 if options.full or recipe is None or recipe[0] != code_hash():
                     create_objects(connection)
                 state = BuildState(config, options, connection, earlier)
+                snapshot(connection, "before")
                 changed = _update(state) or options.full or recipe != (code_hash(), file.text)
                 if changed:
+                    record_changes(state, is_first_build=recipe is None)
                     record_build(state, started)
                 protected = [file.path, files.published, files.previous, *map(Path, state.manifest.files)]
                 exports = configured_exports(config, options.report)

@@ -1,0 +1,79 @@
+import hashlib
+import json
+
+import pytest
+
+from tests.pipeline.fires import EXPORTS, contents, fires_csv, published_bytes, source
+
+
+@pytest.fixture
+def doubled(project):
+    """Two studies, of which one has doubled its CH4 since the build."""
+    project.write("a.csv", fires_csv())
+    project.write("b.csv", fires_csv(1))
+    project.configure(
+        source("a.csv") + source("b.csv", "dung") + EXPORTS + "[build]\nmax_change = 0.3\n"
+    ).build()
+    project.write("a.csv", fires_csv(ch4=8))
+    return project
+
+
+def test_the_gate_names_the_factor_and_its_source(doubled):
+    before = published_bytes(doubled)
+    outcome = doubled.run("build")
+    assert outcome.status == 2 and "CH4 in" in outcome.stderr and "(a.csv)" in outcome.stderr
+    assert published_bytes(doubled) == before
+
+
+def test_the_gate_can_watch_some_species_only(doubled):
+    config = doubled.config.read_text()
+    doubled.config.write_text(config + 'gate_species = ["amonia"]\n')
+    assert "Did you mean 'ammonia'" in doubled.run("build").stderr
+    doubled.config.write_text(config + 'gate_species = ["ammonia"]\n')
+    assert doubled.run("build").status == 0
+
+
+def test_diff_shows_what_moved_and_why(doubled):
+    assert "first build" in doubled.run("diff").stdout
+    assert doubled.run("build", "--accept-changes").status == 0
+    changes = json.loads(doubled.run("diff", "--format", "json").stdout)
+    moved = next(
+        c for c in changes if (c["species"], c["biome"], c["mce_class"]) == ("CH4", "savanna", "all")
+    )
+    assert moved["relative_change"] == pytest.approx(1, abs=0.05)
+    assert {change["moved_by"] for change in changes} == {"a.csv"}
+    assert "dung" not in {change["biome"] for change in changes}
+    shown = doubled.run("diff").stdout
+    assert "a.csv        changed" in shown and "b.csv" not in shown
+
+
+def test_a_dry_run_tells_and_changes_nothing(doubled):
+    before = published_bytes(doubled)
+    outcome = doubled.run("build", "--dry-run", "--accept-changes")
+    assert outcome.status == 0 and "CH4 in" in outcome.stderr and published_bytes(doubled) == before
+    assert doubled.build(accept_changes=True).published
+
+
+def test_rollback_restores_the_warehouse_and_the_exports(doubled):
+    assert doubled.run("rollback").status == 2
+    rows, table = contents(doubled), published_bytes(doubled)["factors.csv"]
+    doubled.build(accept_changes=True)
+    assert contents(doubled) != rows
+    assert doubled.run("rollback").status == 0
+    assert contents(doubled) == rows and published_bytes(doubled)["factors.csv"] == table
+    assert doubled.build(accept_changes=True).published
+
+
+def test_a_build_records_how_it_was_made(built):
+    build = built.frame("from builds").iloc[0]
+    assert build["config"] == built.config.read_text()
+    assert json.loads(build["input_hashes"]) == {"a.csv": hashlib.sha256(fires_csv().encode()).hexdigest()}
+    assert {"python", "duckdb"} <= set(json.loads(build["versions"]))
+    assert 0 < sum(json.loads(build["timings_s"]).values()) <= build["duration_s"]
+
+
+def test_json_logs_are_json_on_every_line(project):
+    project.write("a.csv", fires_csv() + "x,848,1,1\n")
+    outcome = project.configure(source("a.csv")).run("build", "--log-format", "json")
+    events = {entry["event"]: entry for entry in map(json.loads, outcome.stderr.splitlines())}
+    assert outcome.stdout == "" and events["rejected"]["count"] == 1 and events["done"]["published"] is True
