@@ -1,5 +1,6 @@
 PYTHON ?= python3
 BIN := .venv/bin
+OLD_DUCKDB := $(BIN)/pip install --quiet --upgrade --only-binary :all: --no-deps --target .venv/duckdb1
 
 .PHONY: demo test lint bench docs lowest
 
@@ -31,4 +32,6 @@ lowest: .venv/installed
 .venv/installed: pyproject.toml constraints.txt
 	$(PYTHON) -m venv .venv
 	$(BIN)/pip install --quiet --constraint constraints.txt -e '.[amf,cluster,dev]'
+	# An old client, which the tests show can read the warehouse. Its wheels end at Python 3.13.
+	$(OLD_DUCKDB) duckdb==1.1.3 || $(OLD_DUCKDB) 'duckdb<2'
 	touch $@

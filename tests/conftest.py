@@ -1,8 +1,9 @@
 import os
 
 import pytest
+from filelock import FileLock
 
-from tests.support import SHARED_DATA, Project
+from tests.support import ROOT, SHARED_DATA, Project, run_cli
 
 # The suite runs in several processes; more threads only fight for the cores.
 for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
@@ -19,3 +20,36 @@ def shared_data():
 @pytest.fixture
 def project(tmp_path):
     return Project(tmp_path)
+
+
+@pytest.fixture(scope="session")
+def real_project(shared_data, tmp_path_factory):
+    """The documented config for NEIVA and the four studies' fires, built."""
+
+    def build(project):
+        example = (ROOT / "docs/examples/inventory.toml").read_text(encoding="utf-8")
+        project.write(
+            "inventory.toml", example.replace("../../../shared/data", shared_data.resolve().as_posix())
+        )
+        project.build()
+
+    return _built_once(tmp_path_factory, "real", build)
+
+
+@pytest.fixture(scope="session")
+def demo_project(tmp_path_factory):
+    def build(project):
+        outcome = run_cli("demo", project.folder)
+        assert outcome.status == 0, outcome.stderr
+
+    return _built_once(tmp_path_factory, "demo", build)
+
+
+def _built_once(tmp_path_factory, name, build):
+    """A project that all the test processes share, and so must not change."""
+    base = tmp_path_factory.getbasetemp()
+    project = Project((base.parent if "PYTEST_XDIST_WORKER" in os.environ else base) / f"shared-{name}")
+    with FileLock(f"{project.folder}.lock"):
+        if not project.warehouse.exists():
+            build(project)
+    return project

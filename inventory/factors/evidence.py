@@ -107,7 +107,9 @@ def _merge_evidence(context: StepContext) -> None:
     species, studies = _write_species(context), _write_studies(context)
     order = "order by study, source_file, fire, line"
     factors = context.frame(f"select * from store.factor_reports {order}, species")
-    factors["species"] = factors.pop("species_id").map(species).fillna(factors["species"])
+    factors["species"] = (
+        factors.pop("species_id").astype(object).map(species).combine_first(factors["species"])
+    )
     factors = _merged(factors, studies, ["species"], "ef_g_per_kg")
     context.write(MeasuredFactor, factors)
     optics = context.frame(f"select * from store.optical_reports {order}, property, wavelength_nm")

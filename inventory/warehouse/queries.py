@@ -28,8 +28,7 @@ class Reader:
         catalog = self.connection.execute("select current_database()").fetchall()[0][0]
         # Any other statement on the same connection would end the stream.
         cursor = self.connection.cursor().execute(f"use {identifier(catalog)}")
-        cursor.execute(sql, list(parameters))
-        stream: Any = cursor.to_arrow_reader(rows)
+        stream: Any = cursor.sql(sql, params=list(parameters) or None).to_arrow_reader(rows)
 
         def while_open() -> Iterator[pa.RecordBatch]:
             with cursor:
