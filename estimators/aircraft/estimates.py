@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from estimators.aircraft.meret import Meret
 from estimators.aircraft.parameters import MeretParameters
-from estimators.aircraft.ratios import ratio_sd, summarise
+from estimators.aircraft.ratios import group_quantiles, plume_squares, ratio_sd, summarise
 from estimators.aircraft.smoke import Smoke
 
 PPB_PER_PPM = 1000
@@ -92,34 +92,30 @@ def summaries(estimates: Estimates, groups: Sequence[NDArray[np.intp]]) -> pd.Da
     """A row per group (positions of points, in order) and quantity. `enr_se` includes the scale's error."""
     if not len(groups):
         return pd.DataFrame(columns=["group", *_SUMMARY], dtype=float).astype({"quantity": object})
-    rows = np.concatenate(groups)
-    every = estimates.points.iloc[rows].reset_index(drop=True)
-    every["group"] = np.repeat(np.arange(len(groups)), [len(group) for group in groups])
-    mce = every.groupby("group")["mce"].median()
+    rows, n_groups = np.concatenate(groups), len(groups)
+    group = np.repeat(np.arange(n_groups), [len(members) for members in groups])
+    plume, mce, young, plume_se = (
+        estimates.points[name].to_numpy()[rows] for name in ("plume", "mce", "young", "plume_se_fraction")
+    )
+    shared = {"group": np.arange(n_groups), "mce": group_quantiles(mce, group, n_groups, [0.5])[0]}
     tables = []
     for quantity in estimates.enr:
-        value, sd = (frame[quantity].to_numpy(float)[rows] for frame in (estimates.enr, estimates.sd))
-        points = every.assign(value=value, sd=sd)[np.isfinite(value)]
-        if not len(points):
+        values, sd = (frame[quantity].to_numpy(float)[rows] for frame in (estimates.enr, estimates.sd))
+        if not (known := np.isfinite(values)).any():
             continue
-        table = summarise(points)
+        table = summarise(values[known], sd[known], group[known], plume[known], n_groups)
         # A plume's own error of scale counts by its share of the points.
-        by_plumes = (
-            (points.groupby(["group", "plume"])["plume_se_fraction"].sum() ** 2).groupby("group").sum()
+        by_plumes = np.sqrt(plume_squares(plume_se[known], group[known], plume[known], n_groups))
+        table["scale_se_fraction"] = np.hypot(
+            estimates.scale_se_fraction, by_plumes / np.maximum(table["n"], 1)
         )
-        scale_se = np.hypot(estimates.scale_se_fraction, np.sqrt(by_plumes) / table["n"])
         # Only the small CO share of the CO2 ratio depends on the scale.
         scaled = PPB_PER_PPM - table["enr"] if quantity == "CO2" else table["enr"]
-        tables.append(
-            table.assign(
-                quantity=quantity,
-                enr_se=np.hypot(table["enr_se"], scale_se * scaled),
-                scale_se_fraction=scale_se,
-                young_enr=points[points["young"]].groupby("group")["value"].median(),
-                mce=mce,
-            )
-        )
-    return pd.concat(tables).reset_index()[["group", *_SUMMARY]]
+        table["enr_se"] = np.hypot(table["enr_se"], table["scale_se_fraction"] * scaled)
+        table["young_enr"] = group_quantiles(values[young], group[young], n_groups, [0.5])[0]
+        tables.append(pd.DataFrame({**shared, "quantity": quantity, **table}))
+    every = pd.concat(tables, ignore_index=True)
+    return every.loc[every["n"] > 0, ["group", *_SUMMARY]].astype({"n": int})
 
 
 def by_plume(estimates: Estimates) -> pd.DataFrame:

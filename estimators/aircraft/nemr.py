@@ -1,33 +1,43 @@
 """NEMR: normalised excess mixing ratios, from slopes within each plume."""
 
+from typing import NamedTuple
+
 import numpy as np
 import pandas as pd
 
 from estimators.aircraft.parameters import NemrParameters
+from estimators.aircraft.ratios import Codes, Floats
 from estimators.aircraft.smoke import Smoke
 
 
-def _slopes(
-    x: pd.Series, y: pd.Series, plume: pd.Series, x_sd: pd.Series, y_sd: pd.Series, p: NemrParameters
-) -> pd.DataFrame:
-    """Deming's regression in each plume. An axis's error is its scatter in clean air and a relative part."""
-    both = x.notna() & y.notna()
-    pair, plume = pd.DataFrame({"x": x[both], "y": y[both]}), plume[both]
-    centred = pair - pair.groupby(plume).transform("mean")
-    products = pd.DataFrame({"xx": centred.x**2, "yy": centred.y**2, "xy": centred.x * centred.y})
-    n = plume.value_counts()
-    s = products.groupby(plume).mean()
-    s = s[(n[s.index] >= p.min_samples) & (s.xx > 0) & (s.yy > 0)]
+class _Slopes(NamedTuple):
+    slope: Floats
+    se: Floats
+    r2: Floats
+    n: Codes
+
+
+def _slopes(x: Floats, y: Floats, plume: Codes, x_sd: Floats, y_sd: Floats, p: NemrParameters) -> _Slopes:
+    """Deming's regression by plume. An axis's error is its scatter in clean air and a relative part."""
+    both = np.isfinite(x) & np.isfinite(y)
+    x, y, plume = x[both], y[both], plume[both]
+    n = np.bincount(plume, minlength=len(x_sd))
+
+    def mean(values: Floats) -> Floats:
+        return np.bincount(plume, values, len(n)) / np.where(n >= p.min_samples, n, np.nan)
+
+    x, y = x - mean(x)[plume], y - mean(y)[plume]
+    xx, yy, xy = mean(x * x), mean(y * y), mean(x * y)
     x_error, y_error = (
-        sd[s.index].fillna(0) ** 2 + p.measurement_error**2 * spread
-        for sd, spread in ((x_sd, s.xx), (y_sd, s.yy))
+        np.nan_to_num(sd) ** 2 + p.measurement_error**2 * s for sd, s in ((x_sd, xx), (y_sd, yy))
     )
-    gap = s.yy - y_error / x_error * s.xx
-    slope = 2 * y_error / x_error * s.xy / (np.sqrt(gap**2 + 4 * y_error / x_error * s.xy**2) - gap)
-    r2 = (s.xy**2 / (s.xx * s.yy)).clip(upper=1)
-    se = slope.abs() * np.sqrt((1 - r2) / r2 / (n[s.index] - 2))
-    table = pd.DataFrame({"slope": slope, "se": se, "r2": r2, "n": n[s.index]})
-    return table[np.isfinite(table).all(axis=1)]
+    with np.errstate(divide="ignore", invalid="ignore"):
+        ratio = y_error / x_error
+        gap = yy - ratio * xx
+        slope = 2 * ratio * xy / (np.sqrt(gap**2 + 4 * ratio * xy**2) - gap)
+        r2 = np.minimum(xy**2 / (xx * yy), 1)
+        se = np.abs(slope) * np.sqrt((1 - r2) / r2 / (n - 2))
+    return _Slopes(np.where(np.isfinite(se), slope, np.nan), se, r2, n)
 
 
 def nemr(smoke: Smoke, p: NemrParameters | None = None) -> pd.DataFrame:
@@ -38,23 +48,26 @@ def nemr(smoke: Smoke, p: NemrParameters | None = None) -> pd.DataFrame:
     correlate. It assumes one background across the plume, which is what MERET does not.
     """
     p = p or NemrParameters()
-    plume, co, sd = smoke.samples["plume"], smoke.excess["CO"], smoke.clean_sd
-    carbon = _slopes(smoke.samples["carbon_ppm"], co, plume, sd["CO2"], sd["CO"], p)
-    accepted = carbon[(carbon.r2 >= p.min_r2) & carbon.slope.between(0, 1000, "neither")]
+    plume, co = smoke.samples["plume"].to_numpy(), smoke.excess["CO"].to_numpy()
+    sd = {quantity: column.to_numpy() for quantity, column in smoke.clean_sd.items()}
+    carbon = _slopes(smoke.samples["carbon_ppm"].to_numpy(), co, plume, sd["CO2"], sd["CO"], p)
+    step = np.where(
+        (carbon.r2 >= p.min_r2) & (carbon.slope > 0) & (carbon.slope < 1000), carbon.slope, np.nan
+    )
     tables = []
     for quantity in smoke.excess.columns.drop("CO2"):
-        on_co = _slopes(co, smoke.excess[quantity], plume, sd["CO"], sd[quantity], p)
-        step = accepted.reindex(on_co.index)
+        on_co = _slopes(co, smoke.excess[quantity].to_numpy(), plume, sd["CO"], sd[quantity], p)
         table = {
+            "plume": np.arange(len(step)),
             "quantity": quantity,
             "n": on_co.n,
             "ratio_to_co": on_co.slope,
             "ratio_to_co_se": on_co.se,
             "r2": on_co.r2,
-            "carbon_r2": carbon.r2.reindex(on_co.index),
-            "enr": on_co.slope * step.slope,
-            "enr_se": np.hypot(on_co.se * step.slope, on_co.slope * step.se),
-            "carbon_se_fraction": step.se / step.slope,
+            "carbon_r2": carbon.r2,
+            "enr": on_co.slope * step,
+            "enr_se": np.hypot(on_co.se * step, on_co.slope * carbon.se),
+            "carbon_se_fraction": carbon.se / step,
         }
-        tables.append(pd.DataFrame(table).rename_axis("plume").reset_index())
-    return pd.concat(tables, ignore_index=True)
+        tables.append(pd.DataFrame(table))
+    return pd.concat(tables).dropna(subset="ratio_to_co").reset_index(drop=True)

@@ -1,8 +1,12 @@
 """Enhancement ratios: per sample, summarised, and as emission factors."""
 
+from collections.abc import Sequence
+
 import numpy as np
-import pandas as pd
 from numpy.typing import ArrayLike, NDArray
+
+Floats = NDArray[np.float64]
+Codes = NDArray[np.intp]
 
 CARBON_G_PER_MOL = 12.011
 STANDARD_AIR_MOL_PER_M3 = 101325 / (8.314462 * 273.15)
@@ -21,9 +25,7 @@ def particle_factor(carbon_fraction: float) -> float:
     return 1000 * carbon_fraction / CARBON_UG_PER_M3_PER_PPM
 
 
-def ratio_sd(
-    excess: ArrayLike, excess_sd: ArrayLike, c_burn: ArrayLike, c_burn_sd: float
-) -> NDArray[np.float64]:
+def ratio_sd(excess: ArrayLike, excess_sd: ArrayLike, c_burn: ArrayLike, c_burn_sd: float) -> Floats:
     """Half the range from the 16th to the 84th percentile of a ratio of two independent normals.
 
     The paper draws 1000 ratios a sample. This is the limit of that simulation, by Fieller's theorem.
@@ -35,28 +37,54 @@ def ratio_sd(
     return np.sqrt(a**2 * b_sd**2 + a_sd**2 * clear) / clear
 
 
-def _effective_sizes(points: pd.DataFrame, n: pd.Series) -> pd.Series:
-    group = points["group"]
-    rank = points.groupby("group")["value"].rank() - (group.map(n) + 1) / 2
-    neighbours = (group == group.shift()) & (points["plume"] == points["plume"].shift())
-    lagged = (rank * rank.shift()).where(neighbours).groupby(group).mean()
-    phi = (lagged / (rank**2).groupby(group).mean()).clip(0, 1).fillna(lagged.notna().astype(float))
-    plumes = n**2 / (points.groupby(["group", "plume"]).size() ** 2).groupby("group").sum()
-    return np.maximum(n * (1 - phi) / (1 + phi), plumes)
+def group_quantiles(values: Floats, group: Codes, n_groups: int, shares: Sequence[float]) -> Floats:
+    """A row per share and a column per group, ignoring NaN; NaN for a group without values."""
+    known = np.isfinite(values)
+    values, group = values[known], group[known]
+    n = np.bincount(group, minlength=n_groups)
+    ordered = np.append(values[np.lexsort((values, group))], np.nan)
+    place = np.where(n > 0, np.cumsum(n) - n + np.outer(shares, n - 1), len(values))
+    low, high = ordered[np.floor(place).astype(int)], ordered[np.ceil(place).astype(int)]
+    return low + (place % 1) * (high - low)
 
 
-def summarise(points: pd.DataFrame) -> pd.DataFrame:
-    """By `group`: the median `value` as enr, its sampling error enr_se, p16, p84, n and n_effective.
+def plume_squares(weights: Floats, group: Codes, plume: Codes, n_groups: int) -> Floats:
+    """For each group, the sum over its plumes of the square of each plume's total weight."""
+    starts = np.flatnonzero((np.diff(group, prepend=-1) != 0) | (np.diff(plume, prepend=-1) != 0))
+    return np.bincount(group[starts], np.add.reduceat(weights, starts) ** 2, n_groups).astype(float)
 
-    Points are in order of group and time, with their `plume` and own error `sd`, which keeps the error of
-    a few values that happen to agree from vanishing. n_effective = n (1 - φ) / (1 + φ) (section 6.4), with
-    φ the lag-1 autocorrelation of the ranks inside plumes, as suits a median. It is at least the number of
-    plumes, counted by their shares of the samples.
+
+def _effective_sizes(values: Floats, group: Codes, plume: Codes, n: Codes) -> Floats:
+    rank = np.empty(len(values))
+    rank[np.lexsort((values, group))] = np.arange(len(values))
+    rank -= (np.cumsum(n) - (n + 1) / 2)[group]
+    pairs = np.flatnonzero((group[1:] == group[:-1]) & (plume[1:] == plume[:-1]))
+    lagged, n_pairs = (np.bincount(group[pairs], w, len(n)) for w in (rank[pairs] * rank[pairs + 1], None))
+    with np.errstate(divide="ignore", invalid="ignore"):
+        phi = np.clip(np.nan_to_num(lagged / n_pairs / ((n**2 - 1) / 12)), 0, 1)
+        return np.maximum(
+            n * (1 - phi) / (1 + phi), n**2 / plume_squares(np.ones(len(values)), group, plume, len(n))
+        )
+
+
+def summarise(values: Floats, sd: Floats, group: Codes, plume: Codes, n_groups: int) -> dict[str, Floats]:
+    """For each group: the median as enr, its sampling error enr_se, p16, p84, n and n_effective.
+
+    Values are finite, and in order of group and time. Their own errors, `sd`, keep the error of a few that
+    happen to agree from vanishing. n_effective = n (1 - φ) / (1 + φ) (section 6.4), with φ the lag-1
+    autocorrelation of the ranks inside plumes, as suits a median. It is at least the number of plumes,
+    counted by their shares of the samples.
     """
-    groups = points.groupby("group")
-    table = groups["value"].quantile(np.array([0.16, 0.5, 0.84])).unstack()
-    table = table.reindex(columns=[0.16, 0.5, 0.84]).set_axis(["p16", "enr", "p84"], axis=1)
-    n = groups.size()
-    n_effective = _effective_sizes(points, n)
-    spread = np.fmax(_MEDIAN_SE_PER_MEAN_SE * (table["p84"] - table["p16"]) / 2, groups["sd"].median())
-    return table.assign(enr_se=spread / np.sqrt(n_effective), n=n, n_effective=n_effective)
+    p16, median, p84 = group_quantiles(values, group, n_groups, [0.16, 0.5, 0.84])
+    n = np.bincount(group, minlength=n_groups)
+    n_effective = _effective_sizes(values, group, plume, n)
+    spread = np.fmax(_MEDIAN_SE_PER_MEAN_SE * (p84 - p16) / 2, group_quantiles(sd, group, n_groups, [0.5])[0])
+    se = spread / np.sqrt(n_effective)
+    return {
+        "enr": median,
+        "enr_se": se,
+        "p16": p16,
+        "p84": p84,
+        "n": n.astype(float),
+        "n_effective": n_effective,
+    }

@@ -18,7 +18,8 @@ from estimators.errors import EstimateError
 Floats = NDArray[np.float64]
 Codes = NDArray[np.intp]
 _MIN_PAIRS = 5
-_ITERATIONS = 12
+_ITERATIONS = 30
+_SETTLED = 1e-3
 
 
 @dataclass(frozen=True)
@@ -159,7 +160,7 @@ def scale_from_differences(
     n_plumes = int(samples["plume"].max()) + 1
     by_type, by_plume = np.ones(pairs.share.shape[1]), np.full(n_plumes, mean)
     for _ in range(_ITERATIONS):
-        residual = pairs.carbon - by_plume[pairs.plume] * change
+        residual, earlier = pairs.carbon - by_plume[pairs.plume] * change, by_plume
         weights, curvature = _robust_weights(residual, pairs.level, p.jump_degrees_of_freedom)
         firmness = float(np.clip(curvature.sum() / weights.sum(), 0.3, 1))
         noise = firmness * weights * pairs.noise
@@ -177,6 +178,8 @@ def scale_from_differences(
         )
         squares = raw - np.minimum(excess, raw / 2)
         mean, se, by_plume, plume_sd = _pool_plumes(products, squares, raw / firmness, p.scale_spread)
+        if np.abs(by_plume - earlier).max() < _SETTLED * abs(mean):
+            break
     if not mean > se:
         raise EstimateError(
             "CO2 + CO does not rise with the tracers, so their scale is unknown",

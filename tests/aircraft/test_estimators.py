@@ -214,5 +214,9 @@ def test_the_effective_size_of_an_autoregressive_series():
     values = np.random.default_rng(0).normal(size=20_000)
     for i in range(1, len(values)):
         values[i] += 0.6 * values[i - 1]
-    table = summarise(pd.DataFrame({"value": values, "group": 0, "plume": 0, "sd": 0.0}))
+    zeros = np.zeros(len(values), int)
+    table = summarise(values, zeros * 0.0, zeros, zeros, 1)
     assert table["n_effective"][0] == pytest.approx(20_000 / 4, rel=0.12)
+    assert [table[name][0] for name in ("p16", "enr", "p84")] == pytest.approx(
+        np.percentile(values, [16, 50, 84])
+    )
