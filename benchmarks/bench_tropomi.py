@@ -10,6 +10,7 @@ import netCDF4
 import numpy as np
 import pandas as pd
 from scipy.optimize import curve_fit
+from scipy.special import erfc
 
 import inventory
 from benchmarks.harness import EMBERBASE, SHARED_DATA, Result, best_seconds, measure
@@ -72,24 +73,38 @@ def _accuracy() -> Iterator[Result]:
             )
 
 
+def _printed_emg(wind_m_per_s: float, pixels: np.ndarray, amplitude: float, background: float) -> np.ndarray:
+    """Eqs. A1 to A4 as the paper hands them to curve_fit, written apart from ours."""
+    x, y, sigma, decay = pixels[1], -pixels[0], 7.0, 1 / (2 * 3.6 * wind_m_per_s)
+    sigma_1 = np.sqrt(sigma**2 - 1.5 * np.minimum(y, 0))
+    f = np.exp(-(x**2) / (2 * sigma_1**2)) / (sigma_1 * np.sqrt(2 * np.pi))
+    g = (
+        decay
+        / 2
+        * np.exp(decay * (decay * sigma**2 + 2 * y) / 2)
+        * erfc((decay * sigma**2 + y) / (2**0.5 * sigma))
+    )
+    return amplitude * f * g + background
+
+
 def _fit_speed() -> Iterator[Result]:
     """Both sides start from the same rotated pixels, and evaluate the shape themselves."""
     windows = []
     for plume, _ in simulated_plumes(_NOISY, 50):
         inside = emg_window(plume, EmgParameters())
-        column = plume.column_molec_per_cm2[inside] / 1e15
-        windows.append((plume.along_km[inside], plume.across_km[inside], plume.wind_m_per_s, column))
+        pixels_km = np.array([plume.along_km[inside], plume.across_km[inside]])
+        windows.append((plume.wind_m_per_s, pixels_km, plume.column_molec_per_cm2[inside] / 1e15))
 
     def closed_form() -> list[float]:
-        return [solve_emg(emg_shape(*geometry), column)[0] for *geometry, column in windows]
+        return [solve_emg(emg_shape(km[0], km[1], wind), column)[0] for wind, km, column in windows]
 
     def iterated() -> list[float]:
         return [
-            curve_fit(lambda xy, a, b, wind=wind: a * emg_shape(*xy, wind) + b, (along, across), column)[0][0]
-            for along, across, wind, column in windows
+            curve_fit(partial(_printed_emg, wind), km, column, (1, 1))[0][0] for wind, km, column in windows
         ]
 
-    ours, peer = (best_seconds(work, 7) / len(windows) for work in (closed_form, iterated))
+    rounds = [[best_seconds(work) for work in (closed_form, iterated)] for _ in range(10)]
+    ours, peer = np.min(rounds, axis=0) / len(windows)
     difference = np.abs(np.array(closed_form()) / iterated() - 1).max()
     yield Result(
         "EMG fit",
@@ -203,7 +218,7 @@ def _granules(folder: Path, count: int) -> Iterator[Result]:
     for day in days[1:]:
         with netCDF4.Dataset(shutil.copy(granule, folder / f"S5P_{day.days}.nc"), "a") as dataset:
             dataset.orbit += 14 * day.days
-            dataset["PRODUCT/time"][0] += day.total_seconds()
+            dataset["PRODUCT/time"][0] += 86_400 * day.days
     config.write_text(base + _source("tropomi", "S5P_*.nc"))
     cost = measure([*EMBERBASE, "build", "--full"], folder)
     yield Result(f"build of {count} full granules", str(cost), "", "", "under 2 GB", cost.peak_gb < 2)

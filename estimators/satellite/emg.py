@@ -1,5 +1,6 @@
 """The two-dimensional exponentially modified Gaussian (Griffin et al. 2021, section 3.2.2 and appendix A)."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -62,18 +63,18 @@ def emg_shape(
     f = exp(-x²/2σ1²) / (σ1·√(2π)), with σ1² = σ² - 1.5y downwind and σ² upwind
     g = (λ/2) · exp(λ(λσ² + 2y)/2) · erfc((λσ² + y)/(√2·σ)), with λ = 1/(lifetime · wind)
 
-    Misprint: A3 and A4 put σ under the root. Where the exponential would overflow, g is taken from erfcx.
+    Misprint: A3 and A4 put σ under the root. The product is formed in logarithms, since in a weak wind the
+    exponential overflows where erfc underflows.
     """
-    from scipy.special import erfcx
+    from scipy.special import log_ndtr
 
     along, across = np.asarray(along_km, float), np.asarray(across_km, float)
     decay_per_km = 1 / (lifetime_h * wind_m_per_s * 3.6)
-    variance = spread_km**2 + widening_km * np.maximum(along, 0)
-    f = np.exp(-(across**2) / (2 * variance)) / np.sqrt(2 * np.pi * variance)
-    argument = (decay_per_km * spread_km**2 - along) / (np.sqrt(2) * spread_km)
-    tail = np.exp(-(along**2) / (2 * spread_km**2)) * erfcx(np.abs(argument))
-    exponent = np.minimum(decay_per_km * (decay_per_km * spread_km**2 / 2 - along), 0)
-    return f * decay_per_km / 2 * np.where(argument >= 0, tail, 2 * np.exp(exponent) - tail)
+    twice_variance = 2 * spread_km**2 + 2 * widening_km * np.maximum(along, 0.0)
+    beyond_rise_km = along - decay_per_km * spread_km**2
+    log_g = log_ndtr(beyond_rise_km / spread_km) - decay_per_km * beyond_rise_km
+    log_scale = math.log(decay_per_km / math.sqrt(math.pi)) - (decay_per_km * spread_km) ** 2 / 2
+    return np.exp(log_g - across * across / twice_variance + log_scale) / np.sqrt(twice_variance)
 
 
 def emg_window(plume: Plume, parameters: EmgParameters) -> NDArray[np.bool_]:
