@@ -20,6 +20,7 @@ _CONFIG = """\
 published = false
 [[source]]
 kind = "burn"
+simulated = true
 log = "log.csv"
 instrument = [{ match = "*pax401*", wavelength_nm = 401 }, { match = "*pax870*", wavelength_nm = 870 }]
 """

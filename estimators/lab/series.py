@@ -10,7 +10,6 @@ Floats = NDArray[np.float64]
 Flags = NDArray[np.bool_]
 
 MIN_SAMPLES_TO_FILTER = 50
-_SPIKE_FILTER_SAMPLES = 5
 _NEIGHBOURING_STEPS = 9
 _ONE_SAMPLE_MISSED_STEPS = 1.5
 
@@ -54,7 +53,7 @@ class Series:
         steps = np.diff(self.time_s)
         if steps.max() <= _ONE_SAMPLE_MISSED_STEPS * steps.min():
             return np.zeros(steps.size, bool), np.zeros(steps.size, bool)
-        usual = running_median(steps, _NEIGHBOURING_STEPS)
+        usual = _running_median(steps, _NEIGHBOURING_STEPS)
         gaps = steps > gap_steps * usual
         holds_blank = np.diff(np.searchsorted(self.blank_s, self.time_s)) > 0
         return gaps | (holds_blank & (steps > _ONE_SAMPLE_MISSED_STEPS * usual)), gaps
@@ -80,10 +79,16 @@ class Series:
 
 def without_spikes(values: Floats) -> Floats:
     """The values without excursions of one or two samples. A short record has no samples to spare."""
-    return running_median(values, _SPIKE_FILTER_SAMPLES) if values.size >= MIN_SAMPLES_TO_FILTER else values
+    if values.size < MIN_SAMPLES_TO_FILTER:
+        return values
+    # A running median of five by pairwise comparisons, several times faster than sorting.
+    padded = np.concatenate([values[2:0:-1], values, values[-2:-4:-1]])
+    lower, upper = np.minimum(padded[:-1], padded[1:]), np.maximum(padded[:-1], padded[1:])
+    one, other = np.maximum(lower[:-3], lower[3:]), np.minimum(upper[:-3], upper[3:])
+    return np.minimum(np.maximum(values, np.minimum(one, other)), np.maximum(one, other))
 
 
-def running_median(values: Floats, size: int) -> Floats:
+def _running_median(values: Floats, size: int) -> Floats:
     """The median of each value's `size` neighbours, mirrored at the ends. `size` is odd."""
     padded = np.pad(values, size // 2, mode="reflect")
     return np.sort(np.lib.stride_tricks.sliding_window_view(padded, size), axis=1)[:, size // 2]

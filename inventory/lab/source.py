@@ -6,6 +6,8 @@ from collections import Counter
 from pathlib import Path
 from typing import Self, cast
 
+import numpy as np
+import pandas as pd
 from pydantic import Field, model_validator
 
 from estimators.errors import EstimateError
@@ -118,9 +120,18 @@ def read_load(load: Load, source: BurnSource, context: LoadContext) -> Reading:
     except InputError as error:
         raise InputError(f"burn {load.name!r}, {error.place}", error.cause, error.fix) from None
     reading.notes += load.detail["notes"]
-    if not context.prepared:
+    if context.prepared:
+        reading.frames |= _with_shared_clocks(reading.frames["burn_channels"])
+    else:
         reading.frames = {"burn_samples": tidy_samples(reading), **reading.frames}
     return reading
+
+
+def _with_shared_clocks(channels: pd.DataFrame) -> dict[str, pd.DataFrame]:
+    numbers, _ = pd.factorize(channels["times_s"].map(np.ndarray.tobytes))
+    numbered = channels.assign(clock=numbers)
+    clocks = numbered.drop_duplicates("clock")[["clock", "times_s"]]
+    return {"burn_channels": numbered.drop(columns="times_s"), "burn_clocks": clocks}
 
 
 def _stem(path: Path) -> str:

@@ -3,6 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
+from operator import itemgetter
 from typing import Any, ClassVar
 
 import pandas as pd
@@ -37,6 +38,7 @@ def estimate_burns(context: StepContext) -> None:
     """Write each burn's results, to the lab's tables and to the evidence."""
     method = context.settings(LabSettings)
     records = _distinct_records(context)
+    first_with_mce: dict[tuple[str, float], str] = {}
     for first in range(0, len(records), _BURNS_PER_BATCH):
         batch = records[first : first + _BURNS_PER_BATCH]
         stored = _stored_channels(context, [record["owner"] for record in batch])
@@ -54,6 +56,9 @@ def estimate_burns(context: StepContext) -> None:
             for table, row in _rows(record, channels, result):
                 rows[table].append(row)
             _tell(context, record, result)
+            twin = first_with_mce.setdefault((record["study"], result.mce.value), record["burn"])
+            if twin != record["burn"] and not record["simulated"]:
+                context.note(f"{_place(record)}: its MCE is exactly that of {twin!r}; a copy counts twice")
         for table, found in rows.items():
             context.write(table, pd.DataFrame(found))
 
@@ -79,21 +84,22 @@ def _distinct_records(context: StepContext) -> list[Record]:
 
 
 def _stored_channels(context: StepContext, owners: list[str]) -> dict[str, list[Record]]:
+    clocks = _with_arrays(context, "burn_clocks", "times_s", owners)
+    times_s = {(row["owner"], row["clock"]): row["times_s"] for row in clocks}
     stored = defaultdict(list)
-    # Finding the rows first lets DuckDB skip the other burns' arrays.
-    rowids = context.frame(
-        "select rowid as id from store.burn_channels where list_contains(?, owner)", [owners]
-    )
-    query = f"from store.burn_channels where rowid in ({', '.join(map(str, rowids['id'])) or 'null'})"
-    for batch in context.batches(query):
-        for index, row in enumerate(batch.drop_columns(["times_s", "readings"]).to_pylist()):
-            times_s, readings = (
-                batch[name][index].values.to_numpy(zero_copy_only=False) for name in ("times_s", "readings")
-            )
-            stored[row["owner"]].append({**row, "series": Series.of(times_s, readings)})
-    for channels in stored.values():
-        channels.sort(key=lambda row: row["channel"])
+    for row in sorted(_with_arrays(context, "burn_channels", "readings", owners), key=itemgetter("channel")):
+        series = Series.of(times_s[row["owner"], row["clock"]], row["readings"])
+        stored[row["owner"]].append({**row, "series": series})
     return stored
+
+
+def _with_arrays(context: StepContext, table: str, array: str, owners: list[str]) -> Iterator[Record]:
+    # Finding the rows first lets DuckDB skip the other burns' arrays.
+    rowids = context.frame(f"select rowid as id from store.{table} where list_contains(?, owner)", [owners])
+    wanted = ", ".join(map(str, rowids["id"])) or "null"
+    for batch in context.batches(f"from store.{table} where rowid in ({wanted})"):
+        for row, values in zip(batch.drop_columns([array]).to_pylist(), batch[array], strict=True):
+            yield {**row, array: values.values.to_numpy(zero_copy_only=False)}
 
 
 def as_channels(rows: list[Record], vocabulary: Vocabulary) -> Iterator[Channel]:

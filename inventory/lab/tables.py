@@ -1,4 +1,4 @@
-"""Burns as they were read (`burn_records`, `burn_channels`), and what the `burns` step makes of them."""
+"""Burns as they were read (records, channels and clocks), and what the `burns` step makes of them."""
 
 import datetime as dt
 
@@ -53,8 +53,17 @@ class BurnChannel(OfBurn, table=True):
     lowest: float | None = column("The lowest value")
     highest: float | None = column("The highest value")
     note: str | None = column("Anything assumed, converted or flagged")
-    times_s: list[float] = array_column("Seconds on the burn's clock, in order")
+    clock: int = column("Which of the burn's rows in burn_clocks holds the times")
     readings: list[float] = array_column("The value at each time; missing where the instrument gave none")
+
+
+class BurnClock(Row, table=True):
+    """The times of each instrument, stored once for all its channels."""
+
+    __tablename__ = "burn_clocks"
+
+    clock: int = column("Number of the clock within its burn")
+    times_s: list[float] = array_column("Seconds on the burn's clock, in order")
 
 
 class Burn(BurnFacts, table=True):

@@ -5,12 +5,13 @@ import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from scipy.ndimage import median_filter
 
 from estimators.errors import EstimateError
 from estimators.lab import formulas
 from estimators.lab.burn import Channel, analyse_burn
 from estimators.lab.method import Method
-from estimators.lab.series import Series
+from estimators.lab.series import Series, without_spikes
 from estimators.lab.simulation import GASES, Gas, SimulatedBurn
 from estimators.lab.windows import Marks
 from tests.lab.burns import MARKS, channels_of, dropout, edited, efs, factors, optics
@@ -80,6 +81,11 @@ def test_room_burn_that_smoulders_late_is_flagged_and_its_mixed_air_gives_the_tr
     assert "weights early smoke more" in analyse_burn(channels, Marks(mixed_at_s=1400)).flags[0]
     mixed = analyse_burn(channels, Marks(0, 230, 1300, mixed_at_s=1400))
     assert efs(mixed) == pytest.approx(truth(BURN), rel=1e-3)
+
+
+def test_the_spike_filter_is_a_running_median():
+    values = np.random.default_rng(0).normal(size=200)
+    assert np.array_equal(without_spikes(values), median_filter(values, 5, mode="mirror"))
 
 
 def test_a_spike_is_flagged():

@@ -24,7 +24,7 @@ GASES = "CO2 (ppm),CO (ppm)"
 
 def read_all(folder, **keys):
     source = BurnSource(kind="burn", **{"files": ["*.csv"], **keys})
-    context = LoadContext(built_in_vocabulary(), prepared=True)
+    context = LoadContext(built_in_vocabulary())
     return [read_load(load, source, context) for load in plan_burns(source, FileFinder(folder))]
 
 

@@ -34,8 +34,14 @@ create table store.burn_channels (
     "lowest" double,
     "highest" double,
     "note" varchar,
-    "times_s" double precision[] not null,
+    "clock" bigint not null,
     "readings" double precision[] not null
+);
+
+create table store.burn_clocks (
+    "owner" varchar not null,
+    "clock" bigint not null,
+    "times_s" double precision[] not null
 );
 
 create table store.burns (

@@ -8,9 +8,10 @@ with samples as (
     select
         c.study, c.burn, c.channel, c.quantity, c.wavelength_nm, c.unit, c.source_file, c.simulated,
         r.time_zero, b.background,
-        unnest(c.times_s) as time_s,
+        unnest(k.times_s) as time_s,
         unnest(c.readings) as value
     from store.burn_channels as c
+    join store.burn_clocks as k on k.owner = c.owner and k.clock = c.clock
     join store.burn_records as r on r.owner = c.owner
     left join store.burn_backgrounds as b on b.study = c.study and b.burn = c.burn and b.channel = c.channel
 )
