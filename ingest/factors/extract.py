@@ -1,18 +1,22 @@
 """What each layout is boiled down to: facts about records, and values that belong to a record."""
 
+import re
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
 from ingest.errors import InputError, at
-from ingest.factors.quantities import Quantities, Quantity
+from ingest.factors.quantities import FACTOR_UNIT, Quantities, Quantity
 from ingest.factors.roles import FACT_NAMES, NUMERIC_FACTS, Series
 from ingest.reading import ColumnUse, Reject
 from ingest.tables import Column, Table, is_missing
 from ingest.vocabulary.units import find_unit
+
+_OTHER_UNIT = re.compile(r"(?<![a-z])(?:[mkuµμ]g ?(?:/|per )? ?kg|g ?/ ?MJ|m?mol ?/ ?(?:mol|kg)|pp[mbt]v?\b)")
 
 Place = tuple[int, str | None]
 
@@ -23,6 +27,8 @@ class Extract:
 
     table: Table
     quantities: Quantities
+    default_unit: str | None
+    """The config's unit for the factors that state none."""
     facts: dict[str, ArrayLike] = field(default_factory=dict)
     """By fact, a value per record. `label` is a name to fall back on; `is_mean` marks known means."""
     n_records: int = 0
@@ -45,6 +51,22 @@ class Extract:
     def reject(self, reason: str, place: Place, value: object) -> None:
         self.table.rejects.append(Reject(reason, int(place[0]), place[1], str(value)))
 
+    def unit_of(self, quantity: Quantity, column_unit: str | None) -> str:
+        """The unit that a quantity's values are in. Where a title hints at another, g/kg is not assumed."""
+        if quantity.unit or column_unit or quantity.stored_unit != FACTOR_UNIT:
+            return quantity.unit or column_unit or quantity.stored_unit
+        if self.default_unit is None and (hint := _OTHER_UNIT.search(self.table.preamble)):
+            raise InputError(
+                self.table.path,
+                f"{quantity} has no unit of its own, and the text above the header speaks of {hint[0]}",
+                'Set the unit of such factors, as in unit = "mg/kg" or unit = "g/kg".',
+            )
+        return self.default_unit or FACTOR_UNIT
+
+    def scale(self, quantity: Quantity, column_unit: str | None) -> float:
+        """What turns a quantity's values into the stored unit. Raises ValueError if nothing does."""
+        return quantity.scale(self.unit_of(quantity, column_unit))
+
     def holds_numbers(self, column: Column) -> bool:
         """Whether any cell begins like a number or says that it is below detection."""
         return bool(self.table.text(column).str.match(r"(?i)[<+−-]? *[.,]?\d|bdl$|n\.?d\.?$").any())
@@ -55,7 +77,7 @@ class Extract:
         for fact, names in FACT_NAMES.items():
             named = [column for column in self.unused() if column.name.casefold() == "n"]
             column = None if fact == "n" and len(named) > 1 else table.find(*names)
-            if column is None or column.index in self.uses:
+            if column is None or column.index in self.uses or _is_an_amount(fact, column):
                 continue
             if fact == "date":
                 self.facts[fact] = table.times(column)
@@ -76,7 +98,9 @@ class Extract:
         numbers = table.numbers(series.column, rows)
         sd = numbers.sd * scales
         if series.sd:
-            stated = table.numbers(series.sd, rows).value * self._sd_scales(series, numbers.value, scales)
+            stated = table.numbers(series.sd, rows).value * self._sd_scales(
+                series, numbers.value, quantities, scales
+            )
             sd = np.where(np.isnan(stated), sd, stated)
             self.use(series.sd, f"error of {series.column.header}", series.sd.unit or "")
         if series.n:
@@ -95,24 +119,35 @@ class Extract:
         self.values.append(pd.DataFrame(piece)[~np.isnan(numbers.value) | numbers.below_detection])
 
     def _sd_scales(
-        self, series: Series, values: NDArray[np.float64], scales: NDArray[np.float64]
+        self,
+        series: Series,
+        values: NDArray[np.float64],
+        quantities: NDArray[np.intp],
+        scales: NDArray[np.float64],
     ) -> NDArray[np.float64]:
         """An error is in its value's unit, unless it states another or is a percentage."""
         assert series.sd
-        own, theirs = find_unit(series.sd.unit or ""), find_unit(series.column.unit or "g/kg")
-        if own is None or own == theirs:
+        own = find_unit(series.sd.unit or "")
+        if own is None or own == find_unit(series.column.unit or ""):
             return scales
         if own.name == "%":
             return np.abs(values) * scales / 100
-        if theirs and own.dimension == theirs.dimension:
-            return scales * own.factor / theirs.factor
-        if series.column.unit is None and own.name == "m2/kg":
-            return scales
-        raise InputError(
-            at(self.table.path, column=series.sd.header),
-            f"an error in {own.name} does not fit the values of {series.column.header!r}",
-            "Give both columns the same unit.",
-        )
+        own_scales = np.full(len(scales), np.nan)
+        for position in np.unique(quantities[quantities >= 0]):
+            quantity = self.measured[position]
+            with suppress(ValueError):
+                own_scales[quantities == position] = replace(quantity, unit=own.name).scale()
+        if np.isnan(own_scales).all() and np.isfinite(scales).any():
+            cause = f"an error in {own.name} does not fit the values of {series.column.header!r}"
+            raise InputError(
+                at(self.table.path, column=series.sd.header), cause, "Give both columns one unit."
+            )
+        return np.where(np.isnan(own_scales), scales, own_scales)
+
+
+def _is_an_amount(fact: str, column: Column) -> bool:
+    """`Fuel (kg)` is no fuel, and `N (%)` no number of fires."""
+    return fact in ("fire", "fuel", "n") and find_unit(column.unit or "") is not None
 
 
 def fact_scale(fact: str, unit: str | None) -> float:

@@ -33,18 +33,28 @@ def read_fire_rows(extract: Extract) -> None:
     # `CO (SD)` reads as CO in an unknown unit, but is the error of another column.
     values = [column for column in extract.unused() if found[column.index] and not _is_aside(column)]
     series, left = pair_up(extract.unused(), values)
-    rows = np.arange(len(table))
+    rows, unfit = np.arange(len(table)), []
     for one in series:
         quantity = found[one.column.index]
         assert quantity
         try:
-            scale = quantity.scale()
+            scale = extract.scale(quantity, None)
         except ValueError as error:
-            fix = "Correct the header, or set the column's unit under [source.columns]."
-            raise InputError(at(table.path, table.header_line, one.column.header), str(error), fix) from None
-        extract.add_values(one, rows, np.full(len(rows), len(extract.measured)), np.full(len(rows), scale))
+            unfit.append((one.column, str(error)))
+            continue
         extract.measured.append(quantity)
-        extract.use(one.column, str(quantity), quantity.unit or quantity.stored_unit, quantity.note or "")
+        extract.add_values(
+            one, rows, np.full(len(rows), len(extract.measured) - 1), np.full(len(rows), scale)
+        )
+        extract.use(one.column, str(quantity), extract.unit_of(quantity, None), quantity.note or "")
+    fix = "Correct the header, or set the column's unit under [source.columns]."
+    for column, cause in unfit:
+        if not extract.measured:
+            raise InputError(at(table.path, table.header_line, column.header), cause, fix)
+        extract.reject(
+            f"{cause}; the column is left out. {fix}", (table.header_line, column.header), column.unit
+        )
+        extract.use(column, "rejected", note=cause)
     for column in left:
         _account_for(column, extract)
 
@@ -67,7 +77,7 @@ def _account_for(column: Column, extract: Extract) -> None:
     elif statistic and (fact_named(statistic[1]) or extract.quantities.named(statistic[1])):
         return
     elif extract.holds_numbers(column) and not is_about_species(column):
-        advice = extract.quantities.vocabulary.advice(column.name)
+        advice = extract.quantities.advice(column.name)
         reason = f"unknown species; the column is left out. {advice}"
         extract.reject(reason, (extract.table.header_line, column.header), column.header)
         extract.use(column, "rejected", note="unknown species")

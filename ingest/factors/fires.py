@@ -157,7 +157,11 @@ def _name(fires: pd.DataFrame, extract: Extract, options: FactorOptions) -> None
 
     namesakes = fires["fire_id"].groupby(_ids(fires, _IDENTITY)).transform("nunique")
     is_alone = (
-        unnamed & fires["label"].isna() & fires["date"].isna() & fires["latitude"].isna() & (namesakes == 1)
+        unnamed
+        & fires["label"].isna()
+        & fires["date"].isna()
+        & fires["latitude"].isna()
+        & (namesakes == 1).all()
     )
     fires["is_mean"] |= is_alone & (fires["n"] != 1)
     fires["grain"] = options.grain

@@ -6,6 +6,7 @@ from pydantic import AfterValidator, BeforeValidator, Field
 
 from ingest.tables import TableOptions
 from ingest.vocabulary.keys import PLATFORMS, biome_advice, find_biome
+from ingest.vocabulary.units import find_unit
 
 _PLATFORM_ALIASES = {"laboratory": "lab", "airborne": "aircraft", "ground-based": "ground"}
 
@@ -28,6 +29,13 @@ def _known_biome(text: str) -> str:
     raise ValueError(f"{text!r} is not a biome. {biome_advice(text)}")
 
 
+def _factor_unit(text: str) -> str:
+    unit = find_unit(text)
+    if unit is None or unit.dimension != "emission_factor":
+        raise ValueError(f"{text!r} is not a unit of emission factors. Use g/kg, mg/kg or kg/kg.")
+    return unit.name
+
+
 def _names(value: object) -> object:
     names = [value] if isinstance(value, str | int) else value
     return (
@@ -42,6 +50,9 @@ class FactorOptions(TableOptions):
         default=None,
         description="Platform of the rows that name none: lab, aircraft, ground, field, satellite or "
         "compilation; default: field, with a note",
+    )
+    unit: Annotated[str, AfterValidator(_factor_unit)] | None = Field(
+        default=None, description="Unit of the factors that state none; default: g/kg"
     )
     fuels: dict[str, Annotated[str, AfterValidator(_known_biome)]] = Field(
         default={}, description="Biome of each fuel, ahead of the top-level `[fuels]`; names may hold `*`"

@@ -16,6 +16,7 @@ _EF_AROUND = re.compile(
     r"(?i)(?:ef|emission[ _]factor)[ _.:-]*(?:\((.+)\)|(.+))|(.+?)[ _-]+(?:ef|emission[ _]factor)"
 )
 _NOX_AS_NO2 = re.compile(r"(?i)nox[ _,(]*as[ _]*no2\)?")
+_MOST_SUGGESTIONS = 100
 _QUALIFIER = re.compile(r"[A-Za-z]{4,}")
 _CATEGORIES = {"nmoc_g": "organic_gas", "nmoc_p": "particle", "inorganic_gas": "inorganic_gas"}
 _CATEGORIES |= {"organic_gas": "organic_gas", "particle": "particle"}
@@ -59,11 +60,11 @@ class Quantity:
     def scale(self, column_unit: str | None = None) -> float:
         """What turns a value into the stored unit. Raises ValueError for a unit that cannot be turned.
 
-        A column of mixed quantities has one unit, which is that of its species.
+        A column's unit of mass is that of its species, and says nothing of the optical rows among them.
         """
         known = find_unit(column_unit or "")
-        if known and (known.dimension == "emission_factor") != isinstance(self.what, Species):
-            column_unit = column_unit if isinstance(self.what, Species) else None
+        if known and known.dimension == "emission_factor" and not isinstance(self.what, Species):
+            column_unit = None
         unit = self.unit or column_unit
         if self.stored_unit == NO_UNIT and (self.unit or "-") in ("-", "–", NO_UNIT, "unitless", "none"):
             return 1.0
@@ -88,6 +89,12 @@ class Quantities:
         self.vocabulary = vocabulary
         self.defined: dict[str, Species] = {}
         self.remarks: list[str] = []
+        self._n_unknown = 0
+
+    def advice(self, name: str) -> str:
+        """What to do about an unknown name. Suggestions are slow, so only the first names get one."""
+        self._n_unknown += 1
+        return self.vocabulary.advice(name) if self._n_unknown <= _MOST_SUGGESTIONS else "Check its name."
 
     def named(self, text: str) -> Quantity | None:
         """The quantity of a name alone: `CO`, `EF_CO (mg/kg)`, `Methane (CH4)`, `SSA 405`."""
@@ -167,7 +174,7 @@ class Quantities:
         category = "particle" if stated.startswith("pm_") else _CATEGORIES.get(stated)
         is_defined = (formula and label.name) or (label.id and (formula or category))
         if "optical" in stated or not is_defined:
-            raise ValueError(f"unknown species. {self.vocabulary.advice(name)}")
+            raise ValueError(f"unknown species. {self.advice(name)}")
         species = define_species(name, formula=None if category == "particle" else formula, category=category)
         species = replace(species, species_id=label.id or None)
         if self.vocabulary.find(name) or self.defined.get(name, species) != species:

@@ -19,7 +19,7 @@ from ingest.reading import Reading
 from ingest.tables import Column, Table, read_table
 from ingest.vocabulary.species import Species, Vocabulary
 
-_EXPECTED = ("species", "compound", "formula", "fire", "fuel", "biome", "mce", "ef", "CO2", "CO", "CH4")
+_EXPECTED = ("species", "compound", "formula", "mce", "ef", "CO2", "CO", "CH4")
 _MCE_TOLERANCE = 0.02
 _VALUE_COLUMNS = {"record": int, "quantity": int, "value": float, "sd": float, "below_detection": bool}
 _VALUE_COLUMNS |= {"limit": float, "own_n": float, "line": int, "header": object}
@@ -47,7 +47,7 @@ def read_factors(
 ) -> Reading:
     """The frames `factor_reports`, `optical_reports` and `species_definitions`. `date` is a datetime."""
     table = read_table(path, options, _EXPECTED)
-    extract = Extract(table, Quantities(vocabulary))
+    extract = Extract(table, Quantities(vocabulary), options.unit)
     if names := _species_column(table, extract.quantities):
         read_species_rows(extract, names, options.date_order)
     else:

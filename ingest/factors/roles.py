@@ -1,6 +1,7 @@
 """The words that mark a column or row as something other than values."""
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -57,7 +58,7 @@ VALUE_NAMES = ("ef", "emission_factor", "value", "factor")
 _FACT_BY_NAME = {name: fact for fact, names in FACT_NAMES.items() for name in names}
 _ABOUT_SPECIES = re.compile(
     r"mm|mw|m/z|(mol(ar|ecular|\.)?|exact)_?(mass|weight|wt\.?)|mass|cas(_\w+)?|carbon_(atoms|number)|n_?c"
-    r"|lod|loq|detection_limit|#|no\.?|index|row|unnamed:_\d+|"
+    r"|lod|loq|detection_limit|#|no\.?|index|row|unnamed:_0"
 )
 _STATISTICS = {
     "mean": "avg|ave|average|mean",
@@ -84,7 +85,7 @@ def fact_named(text: str) -> str | None:
 
 def is_about_species(column: Column) -> bool:
     """Whether a column's numbers describe the species, as molar masses do, or only count rows."""
-    return bool(_ABOUT_SPECIES.fullmatch(name_key(column.name)))
+    return bool(_ABOUT_SPECIES.fullmatch(name_key(column.name))) or (column.index == 0 and not column.header)
 
 
 def statistic_in(name: str) -> tuple[str, str] | None:
@@ -106,7 +107,7 @@ def column_statistic(column: Column) -> tuple[str, str] | None:
 
 
 def _stem(name: str) -> str:
-    return name_key(name).removeprefix("ef_")
+    return name_key(name).removeprefix("ef_").removesuffix("_ef")
 
 
 def pair_up(columns: Sequence[Column], values: Sequence[Column]) -> tuple[list[Series], list[Column]]:
@@ -118,6 +119,7 @@ def pair_up(columns: Sequence[Column], values: Sequence[Column]) -> tuple[list[S
         if (found := column_statistic(column)) and found[0] == "mean":
             stems[_stem(found[1])] = series[column.index]
     others = {column.index: column_statistic(column) for column in columns if column.index not in series}
+    uses = Counter(others.values())
     left, previous = [], None
     for column in columns:
         if column.index in series:
@@ -125,7 +127,7 @@ def pair_up(columns: Sequence[Column], values: Sequence[Column]) -> tuple[list[S
             continue
         statistic, stem = found = others[column.index] or ("", "")
         # A lone "SD" after many columns is their spread, and not the error of the last.
-        is_beside = len(series) == 1 or list(others.values()).count(found) > 1
+        is_beside = len(series) == 1 or uses[found] > 1
         owner = stems.get(_stem(stem)) if stem else previous if is_beside else None
         if owner and statistic in ("sd", "n") and getattr(owner, statistic) is None:
             setattr(owner, statistic, column)

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from ingest.errors import InputError, at
 from ingest.factors.extract import Extract, fact_scale
-from ingest.factors.quantities import Label
+from ingest.factors.quantities import FACTOR_UNIT, Label
 from ingest.factors.roles import (
     FACT_NAMES,
     LABEL_NAMES,
@@ -26,7 +26,7 @@ from ingest.vocabulary.keys import find_biome
 from ingest.vocabulary.units import find_unit
 
 _EF_PREFIX = re.compile(r"ef(?:[_ ]+|(?=\d))", re.IGNORECASE)
-_MEAN_PREFIX = re.compile(r"^(?:avg|average|mean)(?:[_ ]+|$)|[_ ]+(?:avg|average|mean)$", re.IGNORECASE)
+_MEAN_PREFIX = re.compile(r"^(?:avg|average|mean)(?:[_ ]+|$)|[_ ]+(?:avg|average|mean|ef)$", re.IGNORECASE)
 _REPEAT = re.compile(r"([._]\d\d?)?_*$")
 
 
@@ -46,7 +46,7 @@ class _Rows:
         parts = pd.DataFrame(texts)
         self.codes: NDArray[np.intp] = parts.groupby(list(texts), sort=False).ngroup().to_numpy()
         distinct = parts.drop_duplicates().itertuples(index=False)
-        self.labels = [Label(*("" if is_missing(text) else text for text in row)) for row in distinct]
+        self.labels = [Label(*map(_unless_missing, row)) for row in distinct]
         self.facts = [fact_named(str(label)) for label in self.labels]
         self.quantities = np.full(len(self.labels), -1)
         self._faults: dict[int, str] = {}
@@ -84,7 +84,7 @@ class _Rows:
         scales = np.full(len(self.labels), np.nan)
         for code in np.flatnonzero(self.quantities >= 0).tolist():
             try:
-                scales[code] = self.extract.measured[self.quantities[code]].scale(unit)
+                scales[code] = self.extract.scale(self.extract.measured[self.quantities[code]], unit)
             except ValueError as error:
                 self._faults[code] = str(error)
         self.extract.add_values(series, records, self.quantities[self.codes], scales[self.codes])
@@ -100,6 +100,10 @@ class _Rows:
                 self.extract.reject(
                     self._faults[code], (table.lines[row], self.names.header), self.labels[code]
                 )
+
+
+def _unless_missing(text: str) -> str:
+    return "" if is_missing(text) and text != "Na" else text  # sodium
 
 
 def _fits(extract: Extract, quantity: int, unit: str) -> bool:
@@ -118,8 +122,8 @@ def read_species_rows(extract: Extract, names: Column, date_order: str | None) -
     has_fact_columns = any(name_key(column.name) in facts for column in extract.unused())
     values = [column for column in extract.unused() if name_key(column.name) in VALUE_NAMES]
     means = [column for column in extract.unused() if column_statistic(column) == ("mean", "")]
-    if values or (means and not _fire_columns(extract, rows)) or has_fact_columns:
-        column = means[0] if means and not values else table.require(*VALUE_NAMES)
+    if values or (len(means) == 1 and not _fire_columns(extract, rows)) or has_fact_columns:
+        column = means[0] if len(means) == 1 and not values else table.require(*VALUE_NAMES)
         _read_long(extract, rows, column)
     else:
         _read_fire_columns(extract, rows, date_order)
@@ -134,7 +138,7 @@ def _read_long(extract: Extract, rows: _Rows, column: Column) -> None:
             series.sd = other
     rows.add_values(series, np.arange(len(extract.table)), column.unit)
     rows.reject_faulty([column])
-    extract.use(column, "value", column.unit or "g/kg")
+    extract.use(column, "value", column.unit or extract.default_unit or FACTOR_UNIT)
     if rows.stating("mce").any():
         stated = rows.fact_numbers("mce", column)
         extract.facts["mce"] = np.where(np.isnan(stated), extract.facts.get("mce", np.nan), stated)
@@ -149,7 +153,8 @@ def _candidates(extract: Extract) -> list[Column]:
     return [
         column
         for column in extract.unused()
-        if not is_about_species(column)
+        if column.header
+        and not is_about_species(column)
         and (_EF_PREFIX.match(column.name) or extract.holds_numbers(column))
         and fact_named(column.name) in (None, "n")
     ]
@@ -191,9 +196,11 @@ def _read_fire_columns(extract: Extract, rows: _Rows, date_order: str | None) ->
     for record, one in enumerate(series):
         unit = _name_and_unit(one.column)[1]
         rows.add_values(one, record, unit)
-        extract.use(one.column, "a fire" if fires else "a mean", unit or "g/kg")
+        extract.use(one.column, "a fire" if fires else "a mean", unit or extract.default_unit or FACTOR_UNIT)
     rows.reject_faulty(columns)
     _facts_from_headers(extract, columns, are_means=not fires)
+    if fact_named(rows.names.header) == "fuel":
+        extract.facts["fuel"] = extract.facts["label"]
     _facts_from_rows(extract, rows, columns, date_order)
     summaries = [column for column in extract.unused() if column_statistic(column)]
     for column in summaries:

@@ -40,11 +40,16 @@ def matches(cells: Cells, pattern: str) -> NDArray[np.bool_]:
     return np.array(pc.match_substring_regex(cells, pattern).fill_null(False), dtype=bool)
 
 
-def each_distinct(cells: Cells, parse: Callable[[str], T]) -> tuple[list[T], NDArray[np.intp]]:
-    """Parse each distinct text once: the results, and which of them each cell has."""
+def distinct_cells(cells: Cells) -> tuple[Cells, NDArray[np.intp]]:
+    """Each distinct text once, and which of them each cell holds."""
     cells = cells.fill_null("")
     distinct = pc.unique(cells)
-    codes = np.asarray(pc.index_in(cells, distinct), dtype=np.intp)
+    return distinct, np.asarray(pc.index_in(cells, distinct), dtype=np.intp)
+
+
+def each_distinct(cells: Cells, parse: Callable[[str], T]) -> tuple[list[T], NDArray[np.intp]]:
+    """Parse each distinct text once: the results, and which of them each cell has."""
+    distinct, codes = distinct_cells(cells)
     return [parse(text) for text in distinct.to_pylist()], codes
 
 

@@ -26,6 +26,7 @@ class Column:
     index: int
 
 
+@lru_cache(maxsize=1 << 15)
 def name_key(name: str) -> str:
     """A name without its letter case, and with any run of spaces, underscores and hyphens as one."""
     return re.sub(r"[\s_\-]+", "_", ascii_forms(name).casefold()).strip("_")
@@ -77,6 +78,7 @@ def matching(columns: Iterable[Column], name: str) -> list[Column]:
     key = name_key(name)
     found = [column for column in columns if key in (name_key(column.name), name_key(column.header))]
     named = [column for column in found if name_key(column.name) == key] or found
+    named = [column for column in named if name_key(column.header) == key] or named
     return [column for column in named if name in (column.name, column.header)] or named
 
 

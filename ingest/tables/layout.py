@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from itertools import takewhile
 from typing import NamedTuple
 
@@ -48,7 +48,9 @@ class Layout:
 
     header: Row
     last_line: int
-    units: list[str] = field(default_factory=list)
+    units: list[str]
+    preamble: str
+    """The titles and comments above the header."""
 
 
 def is_datum(cell: str) -> bool:
@@ -94,9 +96,10 @@ def find_layout(rows: Sequence[Row], expect: Sequence[str], header_line: int | N
     if header is None:
         return None
     below = [row for row in rows if row.line > header.line and row.filled]
+    preamble = "\n".join(" ".join(filter(None, row.cells)) for row in rows if row.line < header.line)
     if below and _is_units_row(below[0], below[1:20]):
-        return Layout(header, below[0].line, below[0].cells)
-    return Layout(header, header.line)
+        return Layout(header, below[0].line, below[0].cells, preamble)
+    return Layout(header, header.line, [], preamble)
 
 
 def _uncommented(row: Row) -> Row:
@@ -120,11 +123,13 @@ def _find_header(rows: Sequence[Row], expect: Sequence[str]) -> Row | None:
             header = row
         elif data_share(row) > 0 and row.filled > 2:
             break
-    if data_share(header) == 0 or count_expected(header, expect) > (
-        data_share(header) >= 0.5 and _has_fractions(header)
-    ):
+    if data_share(header) == 0:
         return _with_names_from_above(header, rows)
-    return _header_above(rows, header, expect) or (header if data_share(header) < 0.5 else None)
+    above, expected = _header_above(rows, header, expect), count_expected(header, expect)
+    if above and count_expected(above, expect) >= expected:
+        return above
+    # Fires may be named 1, 2, 3 or by date, but a row of fractions needs more proof of being a header.
+    return header if data_share(header) < 0.5 or expected > _has_fractions(header) else above
 
 
 def _has_fractions(row: Row) -> bool:
@@ -162,11 +167,15 @@ def _header_above(rows: Sequence[Row], first: Row | None, expect: Sequence[str])
 
 
 def _with_names_from_above(header: Row, rows: Sequence[Row]) -> Row:
-    """In a header of two rows, a column with no group often has its name in the upper one."""
+    """The upper of two header rows names the columns that the lower leaves blank or gives the same name."""
     above = next((row for row in rows if row.line == header.line - 1), None)
     if above is None or above.filled < 2 or above.is_comment or len(above.cells) != len(header.cells):
         return header
-    return Row(header.line, [name or upper for name, upper in zip(header.cells, above.cells, strict=True)])
+    uses, names, group = Counter(header.cells), [], ""
+    for name, upper in zip(header.cells, above.cells, strict=True):
+        group = upper or group
+        names.append(f"{group} {name}".strip() if name and uses[name] > 1 else name or upper)
+    return Row(header.line, names)
 
 
 def _is_units_row(row: Row, below: Sequence[Row]) -> bool:

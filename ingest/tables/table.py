@@ -33,6 +33,8 @@ class Table:
         """Rows that do not fit the header, and the bad cells met so far, each once."""
         self.lines: NDArray[np.int64] = grid.lines
         self.header_line = grid.layout.header.line
+        self.preamble = grid.layout.preamble
+        """The titles and comments above a header that was found without `header_line`."""
         self._grid, self._options = grid, options
         self._rejected: set[tuple[int, int]] = set()
         headers = [" ".join(cell.split()) for cell in grid.layout.header.cells[: grid.body.num_columns]]

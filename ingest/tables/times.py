@@ -19,6 +19,7 @@ from ingest.tables.cells import (
     Problems,
     as_cells,
     ascii_forms,
+    distinct_cells,
     each_distinct,
     matches,
     problems_of,
@@ -91,7 +92,11 @@ def read_times(
     times, problems = _iso_times(cells), Problems()
     offsets = np.full(len(cells), _NAT).view("m8[us]")
     if times is None or _count_unit(style):
-        times, offsets, problems = _spelled_times(_prepared(cells), style)
+        distinct, codes = distinct_cells(cells)
+        times, offsets, problems = _spelled_times(_prepared(distinct), style)
+        times, offsets = times[codes], offsets[codes]
+        bad = np.flatnonzero(np.isin(codes, list(problems))).tolist()
+        problems = {position: problems[codes[position]] for position in bad}
     if clocks is not None:
         times = times.astype("M8[D]") + clocks
     zoned = ~np.isnat(offsets)

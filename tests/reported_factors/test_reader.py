@@ -75,6 +75,9 @@ def test_the_three_layouts_give_the_same_reports(read, content):
         ("fuel,CO\npine,80\npine,\n", ("pine", "fire", 1, None)),
         ("fire,CO,CO_sd (%)\nA,80,10\n", ("A", "fire", 1, 8)),
         ("fire,species,CO\nA,Pinus ponderosa,80\n", ("A", "fire", 1, None)),
+        ("Species,Savanna,,Peat,\n,mean,sd,mean,sd\nCO,80,9,,\n", ("Savanna", "fuel", None, 9)),
+        ("fuel,CO\npine,\npine,\nfir,80\n", ("fir", "fire", 1, None)),
+        ("species,ef,unit,sd (g/kg)\nCO,80000,mg/kg,9\n", ("mean", "study", None, 9)),
         ("name,CO\nA,80\n", ("A", "fire", 1, None)),
     ],
 )
@@ -138,6 +141,27 @@ def test_an_id_does_not_hide_that_nox_is_as_no2(read):
 def test_values_that_are_not_factors_are_refused(read, content):
     with pytest.raises(InputError):
         read(content)
+
+
+def test_a_unit_in_the_title_must_be_confirmed(read):
+    content = "Emission factors (mg/kg)\n\nfire,benzene,CO (g/kg),SSA 405\nA,300,80,0.9\n"
+    with pytest.raises(InputError, match='unit = "mg/kg"'):
+        read(content)
+    assert rows(read(content, unit="mg/kg"), "ef_g_per_kg") == [(80,), (approx(0.3),)]
+
+
+def test_amounts_and_mixing_ratios_beside_factors_are_rejected(read):
+    reading = read("Fuel,Fuel C,N (%),CO,CO (ppb)\npine,50,2,80,400\n")
+    assert rows(reading, "fuel", "n", "ef_g_per_kg") == [("pine", None, 80)]
+    assert {reject.column for reject in reading.rejects} == {"Fuel C", "N (%)", "CO (ppb)"}
+
+
+def test_a_row_of_fuels_is_not_the_header_and_an_unnamed_column_is_no_fire(read):
+    reading = read(",Fire 1,Fire 2\nFuel,pine,fir\nCO,80,90\n")
+    assert rows(reading, "fire", "fuel") == [("Fire 1", "pine"), ("Fire 2", "fir")]
+    reading = read("Species,A,,B,\nCO,69,20,121,47\nCH4,,,,\n")
+    assert rows(reading, "fire", "ef_g_per_kg") == [("A", 69), ("B", 121)]
+    assert noted(reading, "(unnamed)")
 
 
 def test_a_row_in_another_unit_is_rejected(read):
