@@ -41,6 +41,11 @@ class Assumptions(BaseModel):
     mce_tolerance: float = Field(
         default=0.01, ge=0, description="How far beyond the evidence's MCE a row may lie unflagged"
     )
+    wavelength_tolerance_nm: float = Field(
+        default=10.0,
+        ge=0,
+        description="Different studies' wavelengths this close, as 401 and 405, are pooled",
+    )
     typical_mce: Mce = Field(
         default=0.92, description="Turns CO2 into carbon where a fire has no CO and no MCE"
     )

@@ -14,6 +14,8 @@ OXIDE_CARBON = "<carbon in CO2 and CO>"
 """Fitted in place of CO2 and CO, which then follow from the MCE."""
 INCOMPLETENESS = "<1 - MCE>"
 
+NITROGEN_OXIDES = ("NOx", "NO", "NO2")
+
 _PARTICLE_MASS = ("PM1", "PM2.5", "PM10", "TPM", "OA", "OC", "TPC", "BrC")
 _NITROGEN_TOTALS = ("NOx", "NOy")
 
@@ -57,7 +59,11 @@ def describe(species: pd.DataFrame, carbon_spread: float) -> pd.DataFrame:
         has_structure | (facts["origin"] == "vocabulary")
     )
     traits["total"] = facts["category"] == "total"
-    traits.loc[OXIDE_CARBON] = ("carbon", "carbon", 0.0, carbon_spread, 0.0, "", False, False, False, False)
+    carbonaceous = (
+        (carbon > 0) | traits["family"].isin(["organic", "particle_mass"]) | (traits["kin"] == "soot")
+    )
+    traits["beside_oxides"] = carbonaceous & ~facts.index.isin(["CO2", "CO"])
+    traits.loc[OXIDE_CARBON] = ("carbon", "carbon", 0.0, carbon_spread, 0.0, "", *[False] * 5)
     return traits
 
 

@@ -10,6 +10,7 @@ from estimators.synthesis.assumptions import Assumptions
 from estimators.synthesis.chemistry import (
     CARBON_PER_CO,
     CARBON_PER_CO2,
+    NITROGEN_OXIDES,
     NO_PER_NO2,
     OXIDE_CARBON,
     implied_mce,
@@ -17,7 +18,6 @@ from estimators.synthesis.chemistry import (
 )
 from estimators.synthesis.pooling import Pooled, support
 
-NITROGEN_OXIDES = ("NOx", "NO", "NO2")
 _RANKS = {"measured": 3.0, "borrowed": 2.0, "compilation": 1.0, "not_detected": 0.0}
 
 
@@ -128,7 +128,8 @@ def choose_curves(
         compiled = fitted.index.isin(fallback.index[fallback["basis"] == "compilation"])
         fitted = fitted[~((fitted["basis"] == "borrowed") & thin & compiled)]
         chosen = [fitted, fallback[~fallback.index.isin(fitted.index)]]
-    curves = pd.concat([part for part in chosen if len(part)] or chosen).drop(columns="biome")
+    curves = pd.concat([part for part in chosen if len(part)] or chosen)
+    curves = curves.reindex(columns=curves.columns.union(fallback.columns)).drop(columns="biome")
     return curves.assign(follows=curves.index, mce_role="").rename_axis("species")
 
 

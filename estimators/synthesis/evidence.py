@@ -47,6 +47,8 @@ def factor_rows(measured: pd.DataFrame, assumptions: Assumptions) -> pd.DataFram
     rows = tidy(measured.rename(columns={"species": "quantity", "ef_g_per_kg": "value"}))
     rows = _fill_undetected(rows)
     fires = rows.drop_duplicates("fire_number").set_index("fire_number")
+    by_fire = rows.groupby("fire_number")
+    fires = fires.assign(mce=by_fire["mce"].mean(), shared_variance=by_fire["shared_variance"].max())
     gases = ["CO2", "CO", "NO", "NO2", "NOx"]
     wide = rows[rows["quantity"].isin(gases)].groupby(["fire_number", "quantity"])["value"].mean().unstack()
     wide = wide.reindex(index=fires.index, columns=gases).astype(float)
@@ -176,7 +178,7 @@ def references(
 
     def offer(basis: str, mce: pd.Series) -> None:
         offered = mce.reindex(table.index).astype(float)
-        taken = table["mce"].isna() & offered.between(LOWEST_MCE, 1)
+        taken = table["mce"].isna() & offered.between(LOWEST_MCE, 1, inclusive="left")
         table.loc[taken, "mce"], table.loc[taken, "mce_basis"] = offered[taken], basis
 
     offer("config", pd.Series(assumptions.reference_mce))

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from estimators.synthesis.cells import stacked
 from estimators.synthesis.chemistry import CARBON_PER_CO, CARBON_PER_CO2, OXIDE_CARBON
 from estimators.synthesis.factors import Evidence, Synthesis
 
@@ -16,18 +17,27 @@ def explain(synthesis: Synthesis, evidence: Evidence) -> pd.DataFrame:
     `mean_factor`, is the factor before it is reconciled with other species. A species that is derived from
     another has that one's studies, with the conversion among the adjustments.
     """
-    parts = []
-    for biome, cell in synthesis.cells.items():
-        curves = cell.curves[~(cell.curves["summed"] & (cell.curves.index == "NMOC"))]
-        curves = curves.rename_axis("species").reset_index().assign(target=biome, reference_mce=cell.mce)
-        fitted = curves["rank"] >= 2
-        if synthesis.pooled is not None:
-            used = curves.loc[fitted, ["species", "follows", "target", "ef", "mean_factor", "reference_mce"]]
-            parts.append(_studies(used, synthesis.pooled.weights, evidence))
-        compiled = curves[~fitted & curves["compilation"].notna()] if "compilation" in curves else curves[:0]
-        if len(compiled):
-            parts.append(_compilations(compiled))
-    return pd.concat(parts, ignore_index=True) if parts else pd.DataFrame()
+    if not synthesis.cells:
+        return pd.DataFrame()
+    curves = stacked(
+        [
+            {
+                **cell.curves,
+                **cell.keys(len(cell.curves["ef"])),
+                "reference_mce": np.full_like(cell.curves["ef"], cell.mce),
+            }
+            for cell in synthesis.cells.values()
+        ]
+    ).rename(columns={"biome": "target"})
+    curves = curves[~(curves["summed"] & (curves["species"] == "NMOC"))]
+    parts = [_compilations(curves[curves["compilation"].notna()])]
+    if synthesis.pooled is not None:
+        used = curves.loc[
+            curves["compilation"].isna(),
+            ["species", "follows", "target", "ef", "mean_factor", "reference_mce"],
+        ]
+        parts.append(_studies(used, synthesis.pooled.weights, evidence))
+    return pd.concat([part for part in parts if len(part)] or parts[:1], ignore_index=True)
 
 
 def set_aside(measured: pd.DataFrame, reason: str) -> pd.DataFrame:
@@ -41,7 +51,7 @@ def set_aside(measured: pd.DataFrame, reason: str) -> pd.DataFrame:
 def _studies(curves: pd.DataFrame, weights: pd.DataFrame, evidence: Evidence) -> pd.DataFrame:
     rows = curves.merge(weights, left_on=["follows", "target"], right_on=["quantity", "target"])
     adjusted = rows["y"] + rows[list(_ADJUSTMENTS)].sum(axis=1)
-    level = (adjusted * rows["weight"]).groupby(rows["species"]).transform("sum")
+    level = (adjusted * rows["weight"]).groupby([rows["species"], rows["target"]]).transform("sum")
     adjusted = np.exp(adjusted - level) * rows["ef"] / rows["mean_factor"]
     rows = rows.assign(**{name: np.exp(rows[shift]) for shift, name in _ADJUSTMENTS.items()})
     rows["value"] = np.exp(rows["y"])

@@ -4,7 +4,7 @@ Each quantity has its own free level and its own effects. Shared effects tie the
 quantities' covariance blocks are inverted one by one, and the shared effects solved for in one small system.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -196,11 +196,6 @@ class MixedModel:
         variance = (scaled * own).sum(axis=1) - ((reach @ self._precision) * reach).sum(axis=1)
         left = sparse.csr_array(shared - reach @ self._weighted)
         return np.maximum(variance + (left * (left @ self._covariance)).sum(axis=1), 0.0)
-
-    @property
-    def sds(self) -> Mapping[str, float]:
-        """Each term's pooled standard deviation."""
-        return {name: float(np.sqrt(effects.base)) for name, effects in self._effects.items()}
 
 
 def _stack(group: Sequence[_Effects], rows: slice, names: Sequence[str] | None = None) -> sparse.csr_array:

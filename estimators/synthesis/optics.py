@@ -1,6 +1,6 @@
 """Recommended optical properties, by the model of the factors on a scale that suits each property."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 import pandas as pd
@@ -8,11 +8,13 @@ from numpy.typing import ArrayLike
 from scipy.special import expit, logit
 
 from estimators.synthesis.assumptions import LOWEST_MCE, Assumptions
+from estimators.synthesis.cells import Cell
 from estimators.synthesis.chemistry import INCOMPLETENESS
 from estimators.synthesis.evidence import (
     ALL,
     CELL_KEYS,
     STUDY_KEYS,
+    references,
     smoldering,
     study_values,
     take_logs,
@@ -42,19 +44,49 @@ def _from_scale(properties: ArrayLike, y: ArrayLike) -> Floats:
     return np.select([name == "ssa", np.isin(name, _EXPONENTS)], [expit(y), y * _EXPONENT_UNIT], np.exp(y))
 
 
-def optical_rows(measured: pd.DataFrame) -> pd.DataFrame:
-    """Measured optics as `evidence.tidy` rows. Each property, wavelength and unit is one quantity."""
-    wavelength = measured["wavelength_nm"].astype(float).map("{:g}".format).astype(str)
-    rows = tidy(measured.assign(quantity=measured["property"] + " " + wavelength + " " + measured["unit"]))
+def _channels(measured: pd.DataFrame, assumptions: Assumptions) -> pd.DataFrame:
+    """The `quantity` of each property and wavelength. Near ones share it, unless a study has both."""
+    channels: list[tuple[object, ...]] = []
+    start, last, studies = np.nan, None, set[str]()
+    for (name, unit, wavelength), own in measured.groupby(
+        ["property", "unit", "wavelength_nm"], dropna=False
+    ):
+        near = last == (name, unit) and wavelength - start <= assumptions.wavelength_tolerance_nm
+        if not near or studies & set(own["study"]):
+            start, last, studies = wavelength, (name, unit), set()
+        studies |= set(own["study"])
+        channels.append((name, unit, wavelength, f"{name} {start} {unit}"))
+    return pd.DataFrame(channels, columns=["property", "unit", "wavelength_nm", "quantity"])
+
+
+def _references(
+    rows: pd.DataFrame, factor_cells: Sequence[Cell], biomes: list[str], assumptions: Assumptions
+) -> pd.DataFrame:
+    """The MCE of each place: that of its factors, else that of the fires with optics."""
     fires = rows.drop_duplicates("fire_number").dropna(subset="mce")
-    return pd.concat([rows, fires.assign(quantity=INCOMPLETENESS, value=1 - fires["mce"])], ignore_index=True)
+    studies = study_values(
+        fires.assign(quantity=INCOMPLETENESS, value=1 - fires["mce"]), STUDY_KEYS, assumptions
+    )
+    own = (
+        references(studies, biomes, pd.Series(), assumptions).reset_index().assign(ecoregion=ALL, season=ALL)
+    )
+    known = [{name: getattr(cell, name) for name in own} for cell in factor_cells if np.isfinite(cell.mce)]
+    keys = ["biome", *PLACE]
+    return pd.DataFrame([*known, *own.to_dict("records")]).drop_duplicates(keys).set_index(keys).sort_index()
 
 
-def recommend_optics(rows: pd.DataFrame, reference: pd.DataFrame, assumptions: Assumptions) -> pd.DataFrame:
-    """Rows on all four keys for one pool of biomes. `reference` is as `evidence.references` gives it,
-    with further rows for places that have an MCE of their own, indexed by biome, ecoregion and season."""
-    rows = rows[rows["quantity"] != INCOMPLETENESS]
-    traits = rows.drop_duplicates("quantity").set_index("quantity")[["property", "wavelength_nm", "unit"]]
+def recommend_optics(
+    measured: pd.DataFrame, factor_cells: Sequence[Cell], pool_biomes: list[str], assumptions: Assumptions
+) -> pd.DataFrame:
+    """Rows on all four keys for one pool of biomes, at the MCEs of its factors.
+
+    Nothing is lent to or from a distinct biome alone: peat smoke's optics are too unlike the rest.
+    """
+    measured = measured.astype({"wavelength_nm": float})
+    channels = _channels(measured, assumptions)
+    rows = tidy(measured.merge(channels))
+    reference = _references(rows, factor_cells, pool_biomes, assumptions)
+    traits = channels.drop_duplicates("quantity").set_index("quantity")[["property"]]
     traits = traits.assign(family=traits["property"], kin=traits["property"], spread=1.0)
     traits["prior_slope"] = traits["property"].map(_PRIOR_SLOPES).astype(float).fillna(0.0)
 
@@ -74,9 +106,16 @@ def recommend_optics(rows: pd.DataFrame, reference: pd.DataFrame, assumptions: A
     slopes = within_slopes(rows, _to_scale(rows["property"], rows["value"]), assumptions)
     pooled = pool(values, slopes, traits, biomes["mce"], assumptions)
     levels = _levels(pooled, traits, assumptions)
-    by_place = scaled(CELL_KEYS)
-    by_place = by_place.assign(x=smoldering(by_place["mce"], assumptions), spread=1.0)
-    cells = pd.concat([levels, *_places(levels, place_values(by_place, pooled, assumptions), assumptions)])
+    distinct = assumptions.distinct_biomes
+    has_lenders = levels["quantity"].isin(values.loc[~values["biome"].isin(distinct), "quantity"])
+    cells = levels = levels[(levels["n_studies"] > 0) | (has_lenders & ~levels["biome"].isin(distinct))]
+    if (rows[PLACE] != ALL).any(axis=None):
+        by_place = scaled(CELL_KEYS)
+        by_place = by_place.assign(x=smoldering(by_place["mce"], assumptions), spread=1.0)
+        cells = pd.concat(
+            [levels, *_places(levels, place_values(by_place, pooled, assumptions), assumptions)]
+        )
+    cells = cells.merge(channels)
 
     keys = ["biome", *PLACE]
     own = reference.reindex(pd.MultiIndex.from_frame(cells[keys])).reset_index(drop=True)
@@ -93,7 +132,7 @@ def recommend_optics(rows: pd.DataFrame, reference: pd.DataFrame, assumptions: A
 def _levels(pooled: Pooled, traits: pd.DataFrame, assumptions: Assumptions) -> pd.DataFrame:
     """The fit, with `mean_shift` from its centre to the mean of the studies on the property's own scale."""
     levels = pooled.levels.set_index(["quantity", "biome"]).join(support(pooled.weights, assumptions))
-    levels = levels.join(traits[["property", "wavelength_nm", "unit"]], on="quantity")
+    levels = levels.join(traits["property"], on="quantity")
     keys = ["quantity", "target"]
     studies = pooled.weights[[*keys, "weight", "scatter"]].join(levels[["y", "property"]], on=keys)
     spread_out = studies["weight"] * _from_scale(studies["property"], studies["y"] + studies["scatter"])

@@ -48,7 +48,7 @@ def shape(
     reach = _kernel(cells, observed, spread, assumptions)
     gain = np.linalg.solve(covariance, reach.T).T
     shift = gain @ y
-    prior = _prior_variance(cells, spread, assumptions)
+    prior = prior_variance(cells, spread, assumptions)
     left = np.maximum(prior - (gain * reach).sum(axis=1), 0.0)
 
     members, weight = inside(cells, values), values["weight"].to_numpy(float)
@@ -72,7 +72,8 @@ def shape(
     )
 
 
-def _prior_variance(cells: pd.DataFrame, spread: float, assumptions: Assumptions) -> NDArray[np.float64]:
+def prior_variance(cells: pd.DataFrame, spread: float, assumptions: Assumptions) -> NDArray[np.float64]:
+    """The variance of each cell's shift where nothing is known of it."""
     ecoregion, season = (cells[key].to_numpy(str) != ALL for key in PLACE)
     return _variance(ecoregion, season, spread, assumptions)
 
@@ -102,7 +103,7 @@ def satellite_shifts(shapes: pd.DataFrame, assumptions: Assumptions) -> pd.DataF
 
 def place_mces(
     by_place: pd.DataFrame, places: pd.DataFrame, mce_basis: str | None, assumptions: Assumptions
-) -> pd.DataFrame:
+) -> dict[str, NDArray[np.float64]]:
     """Each place's shift in ln(1 - MCE), from the kind of study that gave the biome its reference."""
     rows = by_place[(by_place["quantity"] == INCOMPLETENESS) & (by_place["lab"] == (mce_basis == "lab"))]
     rows = rows.dropna(subset="y")
@@ -118,7 +119,7 @@ def place_mces(
         weight=weight / weight.sum(),
     )
     shifts = shape(places, rows, rows[:0].assign(shift=0.0), 1.0, assumptions)
-    return shifts.assign(prior_variance=_prior_variance(places, 1.0, assumptions))
+    return {name: shifts[name].to_numpy() for name in ("shift", "shift_variance")}
 
 
 def place_values(by_place: pd.DataFrame, pooled: Pooled | None, assumptions: Assumptions) -> pd.DataFrame:

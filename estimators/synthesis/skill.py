@@ -53,10 +53,14 @@ def left_out_predictions(
     evidence, scored = Evidence.of(rows, assumptions), []
     for study in sorted(cases["study"].unique()):
         announce(study)
-        cells = synthesise(evidence.without(study), no_compilation, traits, biomes, assumptions).cells
-        for (biome, mce), own in cases[cases["study"] == study].groupby(["biome", "mce"], dropna=False):
-            plain = cells[biome].rows(None, assumptions).loc[own["quantity"]]
-            given = cells[biome].rows(mce, assumptions).loc[own["quantity"]] if mce >= LOWEST_MCE else plain
+        left_out = cases[cases["study"] == study]
+        wanted = set(left_out["biome"])
+        cells = synthesise(evidence.without(study), no_compilation, traits, biomes, assumptions, wanted).cells
+        for (biome, mce), own in left_out.groupby(["biome", "mce"], dropna=False):
+            plain, given = (
+                pd.DataFrame(cells[biome].rows(at, assumptions)).set_index("species").loc[own["quantity"]]
+                for at in (None, mce if mce >= LOWEST_MCE else None)
+            )
             value = own["value"].to_numpy()
             scored.append(
                 own.assign(

@@ -5,13 +5,14 @@ import pandas as pd
 import pyarrow as pa
 
 from estimators.synthesis.assumptions import Assumptions
-from estimators.synthesis.cells import Cell
-from estimators.synthesis.chemistry import CARBON_PER_CO, CARBON_PER_CO2, INCOMPLETENESS, OXIDE_CARBON
-from estimators.synthesis.curves import compiled_mces, compiled_values
-from estimators.synthesis.evidence import factor_rows, references
+from estimators.synthesis.cells import Cell, factor_table, stacked
+from estimators.synthesis.chemistry import CARBON_PER_CO, CARBON_PER_CO2
+from estimators.synthesis.curves import compiled_values
+from estimators.synthesis.evidence import factor_rows
 from estimators.synthesis.explanation import explain, set_aside
-from estimators.synthesis.factors import Evidence, place_cells, synthesise
-from estimators.synthesis.optics import optical_rows, recommend_optics
+from estimators.synthesis.factors import Evidence, synthesise
+from estimators.synthesis.optics import recommend_optics
+from estimators.synthesis.places import place_cells
 from estimators.synthesis.shapes import satellite_shifts
 from ingest.vocabulary.keys import ALL
 from inventory.plugin import StepContext
@@ -26,8 +27,6 @@ from inventory.synthesis.tables import (
     SynthesisSetting,
 )
 
-_PLACE = ["biome", "ecoregion", "season"]
-
 
 def recommend(context: StepContext) -> None:
     """Fit each pool of biomes, and write its rows, curves and explanations."""
@@ -37,11 +36,14 @@ def recommend(context: StepContext) -> None:
     used = {"settings_json": settings.model_dump_json(), "mce_tolerance": settings.mce_tolerance}
     context.write(SynthesisSetting, pd.DataFrame([used]))
     _note_unused(context, inputs, optics)
+    undetected = 0
     for biomes in pools():
         factors = inputs.factors[inputs.factors["biome"].isin(biomes)]
         own_optics = poolable(optics, biomes, inputs.excluded)
         if len(factors) or len(own_optics):
-            _recommend_pool(context, inputs, biomes, factors, own_optics, satellite)
+            undetected += _recommend_pool(context, inputs, biomes, factors, own_optics, satellite)
+    if undetected:
+        context.note(f"{undetected} study means hold undetected values or are not above zero: see `explain`")
 
 
 def _recommend_pool(
@@ -51,60 +53,48 @@ def _recommend_pool(
     factors: pd.DataFrame,
     optics: pd.DataFrame,
     satellite: pd.DataFrame,
-) -> None:
+) -> int:
+    """Write one pool's rows, and count its study means that lack a detected value."""
     assumptions, excluded = inputs.assumptions, factors["study"].isin(inputs.excluded)
     rows = factor_rows(poolable(factors, biomes, inputs.excluded), assumptions)
     compiled = compiled_values(factors[(factors["platform"] == "compilation") & ~excluded])
     evidence = Evidence.of(rows, assumptions)
     synthesis = synthesise(evidence, compiled, inputs.traits, biomes, assumptions)
     cells = [*synthesis.cells.values(), *place_cells(synthesis, rows, satellite, inputs.traits, assumptions)]
-    if cells:
-        context.write(EmissionFactor, pd.concat([_factor_rows(cell, assumptions) for cell in cells]))
-    for cell in cells:
-        if np.isfinite(cell.mce):
-            _write_curves(context, cell, assumptions)
+    context.write(EmissionFactor, factor_table(cells, assumptions))
+    _write_curves(context, [cell for cell in cells if np.isfinite(cell.mce)], assumptions)
     context.write(FactorExplanation, explain(synthesis, evidence))
-    context.write(FactorExplanation, set_aside(factors[excluded], "excluded in the config"))
-    from_orbit = factors[(factors["platform"] == "satellite") & ~excluded]
-    context.write(FactorExplanation, set_aside(from_orbit, "satellites do not set the level"))
-    _note_undetected(context, evidence)
-
+    for unused, reason in (
+        (excluded, "excluded in the config"),
+        (~excluded & (factors["platform"] == "satellite"), "satellites do not set the level"),
+    ):
+        if unused.any():
+            context.write(FactorExplanation, set_aside(factors[unused], reason))
     if len(optics):
-        optical = optical_rows(optics)
-        # Fires with optics alone give an MCE only to biomes that the factors leave without one.
-        mces = evidence.values[evidence.values["quantity"] == INCOMPLETENESS]
-        others = Evidence.of(optical[optical["quantity"] == INCOMPLETENESS], assumptions).values
-        mces = pd.concat([mces, others[~others["biome"].isin(mces["biome"])]], ignore_index=True)
-        reference = references(mces, biomes, compiled_mces(compiled), assumptions)
-        reference = reference.reset_index().assign(ecoregion=ALL, season=ALL)
-        known = pd.DataFrame(
-            [{name: getattr(cell, name) for name in reference} for cell in cells], columns=reference.columns
-        )
-        reference = (
-            pd.concat([known.dropna(subset="mce"), reference]).drop_duplicates(_PLACE).set_index(_PLACE)
-        )
-        context.write(OpticalProperty, recommend_optics(optical, reference, assumptions))
+        context.write(OpticalProperty, recommend_optics(optics, cells, biomes, assumptions))
+    return evidence.n_undetected
 
 
-def _factor_rows(cell: Cell, assumptions: Assumptions) -> pd.DataFrame:
-    classes = {ALL: None, **(assumptions.class_mces if np.isfinite(cell.mce) else {})}
-    rows = pd.concat([cell.rows(mce, assumptions).assign(mce_class=name) for name, mce in classes.items()])
-    return rows.reset_index().assign(**{key: getattr(cell, key) for key in _PLACE})
-
-
-def _write_curves(context: StepContext, cell: Cell, assumptions: Assumptions) -> None:
-    place, knots = {key: getattr(cell, key) for key in _PLACE}, cell.knots(assumptions)
-    ends = {"position": np.arange(1, len(knots)), "mce_from": knots[:-1], "mce_to": knots[1:]}
-    context.write(MceSegment, pd.DataFrame(ends | place))
-    values = cell.factors(knots, assumptions)[1]
-    co2, co = (cell.curves["mce_role"].to_numpy(str) == name for name in ("CO2", "CO"))
-    if co.any():
-        carbon = values[co2] * CARBON_PER_CO2 + values[co] * CARBON_PER_CO
-        values[co2], values[co] = carbon / CARBON_PER_CO2, carbon / CARBON_PER_CO
-    shares = {"share_at_zero": 1.0 - co2, "share_per_mce": 1.0 * co2 - co}
-    curves = pa.Table.from_pandas(pd.DataFrame({"species": cell.curves.index, **shares, **place}))
-    lists = pa.ListArray.from_arrays(np.arange(len(values) + 1, dtype=np.int32) * len(knots), values.ravel())
-    context.write(FactorCurve, curves.append_column("knots_g_per_kg", lists))
+def _write_curves(context: StepContext, cells: list[Cell], assumptions: Assumptions) -> None:
+    if not cells:
+        return
+    segments, curves, lists = [], [], []
+    for cell in cells:
+        knots = cell.knots(assumptions)
+        ends = {"position": np.arange(1, len(knots)), "mce_from": knots[:-1], "mce_to": knots[1:]}
+        segments.append({**cell.keys(len(knots) - 1), **ends})
+        values = cell.factors(knots, assumptions)[1]
+        co2, co = (cell.curves["mce_role"] == name for name in ("CO2", "CO"))
+        if co.any():
+            carbon = values[co2] * CARBON_PER_CO2 + values[co] * CARBON_PER_CO
+            values[co2], values[co] = carbon / CARBON_PER_CO2, carbon / CARBON_PER_CO
+        shares = {"share_at_zero": 1.0 - co2, "share_per_mce": 1.0 * co2 - co}
+        curves.append({**cell.keys(len(values)), "species": cell.curves["species"], **shares})
+        starts = np.arange(len(values) + 1, dtype=np.int32) * len(knots)
+        lists.append(pa.ListArray.from_arrays(starts, values.ravel()))
+    context.write(MceSegment, stacked(segments))
+    table = pa.Table.from_pandas(stacked(curves), preserve_index=False)
+    context.write(FactorCurve, table.append_column("knots_g_per_kg", pa.concat_arrays(lists)))
 
 
 def _satellite_shifts(context: StepContext, inputs: Inputs) -> pd.DataFrame:
@@ -131,11 +121,3 @@ def _note_unused(context: StepContext, inputs: Inputs, optics: pd.DataFrame) -> 
         )
     if inputs.excluded:
         context.note(f"Left out of the recommended factors: {', '.join(inputs.excluded)}")
-
-
-def _note_undetected(context: StepContext, evidence: Evidence) -> None:
-    values = evidence.values[~evidence.values["quantity"].isin([INCOMPLETENESS, OXIDE_CARBON])]
-    if count := int(((values["undetected"] > 0) | (values["value"] <= 0)).sum()):
-        context.note(
-            f"{count} study means hold undetected values or are not above zero: see factor_explanations"
-        )
