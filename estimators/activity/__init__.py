@@ -1,0 +1,1 @@
+"""Dry matter from radiative power, and mass onto grids."""

@@ -1,0 +1,114 @@
+"""Puts the mass of points and of source cells onto a latitude-longitude grid, losing none."""
+
+import math
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import NDArray
+
+if TYPE_CHECKING:
+    from scipy.sparse import csr_array
+
+EARTH_RADIUS_M = 6_371_000.0
+Floats = NDArray[np.float64]
+_ON_EDGE = 1e-9
+"""In cells: 0.3 / 0.1 falls short of 3 in floating point."""
+
+
+@dataclass(frozen=True)
+class Grid:
+    """A window of the global grid whose edges start at 90° S and 180° W. The steps divide 180 and 360."""
+
+    latitude_step: float
+    longitude_step: float
+    rows: range
+    columns: range
+    """They run on past the last global column where the window crosses the antimeridian."""
+
+    @classmethod
+    def covering(
+        cls,
+        latitude_step: float,
+        longitude_step: float,
+        bbox: tuple[float, float, float, float] | None = None,
+    ) -> "Grid":
+        """The cells that a box of west, south, east and north touches; by default the globe."""
+        west, south, east, north = bbox or (-180, -90, 180, 90)
+
+        def cells(low: float, high: float, step: float) -> range:
+            first = math.floor(low / step + _ON_EDGE)
+            return range(first, max(math.ceil(high / step - _ON_EDGE), first + 1))
+
+        columns = cells(west + 180, east + 180 + 360 * (east < west), longitude_step)
+        rows = cells(south + 90, north + 90, latitude_step)
+        return cls(latitude_step, longitude_step, rows, columns[: round(360 / longitude_step)])
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        """Rows and columns."""
+        return len(self.rows), len(self.columns)
+
+    @property
+    def latitude_edges(self) -> Floats:
+        """From south to north."""
+        return np.round(
+            np.arange(self.rows.start, self.rows.stop + 1, dtype=np.float64) * self.latitude_step - 90, 10
+        )
+
+    @property
+    def longitude_edges(self) -> Floats:
+        """From west to east, past 180 across the antimeridian."""
+        return np.round(
+            np.arange(self.columns.start, self.columns.stop + 1, dtype=np.float64) * self.longitude_step
+            - 180,
+            10,
+        )
+
+    @property
+    def area_m2(self) -> Floats:
+        """Of each cell, on a sphere."""
+        bands = np.diff(np.sin(np.radians(self.latitude_edges)))
+        return EARTH_RADIUS_M**2 * np.outer(bands, np.radians(np.diff(self.longitude_edges)))
+
+    def shares(self, latitude: Floats, longitude: Floats, cell_deg: Floats) -> "csr_array":
+        """The share of each source (column) in each cell (row, flattened). Outside the window it is lost.
+
+        A source with `cell_deg` 0 is a point, which on an edge goes north and east. Any other is a square
+        around its place, shared by area.
+        """
+        from scipy.sparse import csr_array
+
+        n_rows, n_columns = round(180 / self.latitude_step), round(360 / self.longitude_step)
+        half = cell_deg / 2
+        south, north = (np.clip(latitude + side + 90, 0, 180) / self.latitude_step for side in (-half, half))
+        source, row, low, high = _pieces(np.minimum(south, n_rows - 2 * _ON_EDGE), north)
+        # The area between two parallels goes with the cosine of the angle from the pole.
+        bands = np.cos(low * np.pi / n_rows) - np.cos(high * np.pi / n_rows)
+        row_share = _normalised(source, bands)
+
+        west, east = ((longitude + side + 180)[source] / self.longitude_step for side in (-half, half))
+        piece, column, low, high = _pieces(west, east)
+        share = row_share[piece] * _normalised(piece, high - low)
+
+        row, column = row[piece] - self.rows.start, (column - self.columns.start) % n_columns
+        inside = (row >= 0) & (row < len(self.rows)) & (column < len(self.columns))
+        cell = row * len(self.columns) + column
+        return csr_array(
+            (share[inside], (cell[inside], source[piece][inside])),
+            shape=(math.prod(self.shape), len(latitude)),
+        )
+
+
+def _pieces(low: Floats, high: Floats) -> tuple[NDArray[np.intp], NDArray[np.intp], Floats, Floats]:
+    """Cuts intervals at whole numbers: each piece's interval, cell and ends. A point is one piece."""
+    first = np.floor(low + _ON_EDGE).astype(np.intp)
+    counts = np.maximum(np.ceil(high - _ON_EDGE).astype(np.intp) - first, 1)
+    interval = np.repeat(np.arange(len(low)), counts)
+    cell = first[interval] + np.arange(counts.sum()) - (counts.cumsum() - counts)[interval]
+    return interval, cell, np.maximum(low[interval], cell), np.minimum(high[interval], cell + 1)
+
+
+def _normalised(interval: NDArray[np.intp], sizes: Floats) -> Floats:
+    sizes = np.maximum(sizes, 1e-300)
+    return sizes / np.bincount(interval, sizes)[interval]

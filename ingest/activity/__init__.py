@@ -1,0 +1,1 @@
+"""Readers of activity: the dry matter that burned, where and when."""

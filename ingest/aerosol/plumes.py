@@ -1,0 +1,46 @@
+"""A table of plumes, with a row for each fire."""
+
+from pathlib import Path
+
+from ingest.errors import did_you_mean
+from ingest.measures import Measures
+from ingest.reading import Reading
+from ingest.tables import TableOptions, read_table
+
+REQUIRED = {
+    "mass_flux_kg_per_m2_s": ("flux",),
+    "fire_area_km2": ("area",),
+    "wind_m_per_s": ("wind_speed",),
+    "age_min": ("plume_age",),
+}
+OPTIONAL = {
+    "mixing_depth_m": ("mixing_height",),
+    "dpm0_nm": (),
+    "sigma0": (),
+    "oa_ratio": (),
+    "bc_fraction": (),
+}
+
+
+def read_plumes(path: Path, options: TableOptions) -> Reading:
+    """The frame `plume_fires`. Rows that share a `plume` are the fires that feed it."""
+    table = read_table(path, options, expect=["plume", *REQUIRED])
+    measures = Measures(table)
+    names = table.text(measures.required("plume", "plume_id", "name"))
+    measures.frame["plume"] = names.where(names != "")
+    for name, aliases in (REQUIRED | OPTIONAL).items():
+        measures.quantity(name, *aliases, required=name in REQUIRED)
+    if when := measures.optional("date", "time", "datetime"):
+        measures.frame["time"] = table.times(when)
+    measures.place(required=False)
+    measures.keys()
+    measures.frame["n_fires_listed"] = names.groupby(names, sort=False).transform("size")
+
+    reading = measures.reading("plume_fires")
+    if shared := names[(measures.frame["n_fires_listed"] > 1) & (names != "")].nunique():
+        reading.notes.append(f"Plumes with several rows, which are averaged as their fires: {shared:,}.")
+    absent = [name for name in OPTIONAL if name not in measures.frame]
+    for use in reading.columns:
+        if use.meaning == "not used" and (advice := did_you_mean(use.column, absent)):
+            reading.notes.append(f"The column {use.column!r} is not used. {advice.strip()}")
+    return reading

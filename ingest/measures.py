@@ -1,0 +1,112 @@
+"""Takes quantities, places and biomes out of a table with one record a row."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from ingest.errors import InputError, at
+from ingest.reading import ColumnUse, Reading, Reject
+from ingest.tables import Column, Table, is_missing, split_unit
+from ingest.vocabulary.keys import biome_advice, find_biome
+from ingest.vocabulary.units import convert, find_unit
+
+_NORTH = ("latitude", "lat", "lati")
+_EAST = ("longitude", "lon", "long", "longi", "lng")
+_NO_UNIT = ("1", "-", "none", "unitless", "dimensionless", "fraction", "ratio")
+
+
+class Measures:
+    """Builds a tidy frame column by column. A row with an unreadable cell is left out whole."""
+
+    def __init__(self, table: Table) -> None:
+        self.table = table
+        self.frame = pd.DataFrame({"line": table.lines})
+        self.rejects: list[Reject] = []
+        self._uses: dict[int, ColumnUse] = {}
+
+    def use(self, column: Column, meaning: str, unit: str = "") -> Column:
+        """List a column as used."""
+        self._uses[column.index] = ColumnUse(column.header, meaning, column.unit or unit)
+        return column
+
+    def required(self, *names: str, unit: str = "") -> Column:
+        """The column with the first of these names that the table has. The first is its meaning."""
+        return self.use(self.table.require(*names), names[0], unit)
+
+    def optional(self, *names: str, unit: str = "") -> Column | None:
+        """As `required`, for a column that may be absent."""
+        return self.required(*names, unit=unit) if self.table.find(*names) else None
+
+    def quantity(self, name: str, *aliases: str, required: bool = False, implied_unit: str = "") -> None:
+        """Add a column such as `wind_m_per_s`, converted to the unit that ends its name, if any.
+
+        The file must state its unit, unless its layout gives an `implied_unit`.
+        """
+        stem, wanted = split_unit(name)
+        column = (self.required if required else self.optional)(
+            *dict.fromkeys([name, stem, *aliases]), unit=implied_unit
+        )
+        if column is None:
+            return
+        stated = column.unit or split_unit(column.name)[1] or implied_unit
+        values = self.numbers(column)
+        if wanted is None and stated in ("%", "percent"):
+            self.frame[name] = values / 100
+        elif wanted is None and (not stated or stated.casefold() in _NO_UNIT):
+            self.frame[name] = values
+        else:
+            self.frame[name] = self._converted(values, column, stated, stem, wanted)
+
+    def numbers(self, column: Column) -> NDArray[np.float64]:
+        """A column's numbers. A mere limit, such as `<5`, is rejected."""
+        numbers = self.table.numbers(column)
+        self.reject(numbers.below_detection, column, "a limit is not a value")
+        return numbers.value
+
+    def place(self, required: bool) -> None:
+        """Add `latitude` and `longitude`, the latter brought from 0 to 360 into -180 to 180."""
+        if not (required or self.table.find(*_NORTH, *_EAST)):
+            return
+        self.frame["latitude"] = self.numbers(self.required(*_NORTH, unit="deg"))
+        east = self.numbers(self.required(*_EAST, unit="deg"))
+        self.frame["longitude"] = np.where((east > 180) & (east <= 360), east - 360, east)
+
+    def keys(self) -> None:
+        """Add `biome` and `ecoregion`, where the file has them. A blank stays missing."""
+        if column := self.optional("biome"):
+            cells = self.table.text(column)
+            biomes = {text: find_biome(text) for text in cells.unique() if not is_missing(text)}
+            for text in (text for text, biome in biomes.items() if biome is None):
+                self.reject(cells == text, column, f"this is not a biome. {biome_advice(text)}")
+            self.frame["biome"] = cells.map(biomes)
+        if column := self.optional("ecoregion"):
+            cells = self.table.text(column)
+            self.frame["ecoregion"] = cells.where(cells != "")
+
+    def reject(self, rows: Any, column: Column, reason: str) -> None:
+        """Leave out the rows of a mask."""
+        if (mask := np.asarray(rows, bool)).any():
+            cells = zip(self.table.lines[mask], self.table.text(column)[mask], strict=True)
+            self.rejects += [Reject(reason, int(line), column.header, text) for line, text in cells]
+
+    def reading(self, name: str) -> Reading:
+        """The rows without a rejected cell, as the frame `name`."""
+        rejects = [*self.table.rejects, *self.rejects]
+        spoiled = self.frame["line"].isin([reject.line for reject in rejects])
+        frame = self.frame[~spoiled].reset_index(drop=True) if spoiled.any() else self.frame
+        uses = [self._uses.get(each.index, ColumnUse(each.header, "not used")) for each in self.table.columns]
+        return Reading({name: frame}, rejects, uses, list(self.table.notes))
+
+    def _converted(
+        self, values: NDArray[np.float64], column: Column, stated: str, stem: str, wanted: str | None
+    ) -> NDArray[np.float64]:
+        try:
+            return convert(values, stated, wanted or "")
+        except ValueError:
+            target = find_unit(wanted or "")
+            cause = f"{stated!r} is not a unit of {stem}" if stated else "the column has no unit"
+            entry = f'{stem} = {{ column = "{column.header}", unit = "{target.name if target else 1}" }}'
+            fix = f"State the true unit in the header, or under [source.columns]: {entry}"
+            raise InputError(at(self.table.path, self.table.header_line, column.header), cause, fix) from None

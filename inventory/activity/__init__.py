@@ -1,0 +1,1 @@
+"""Activity times factors: the kind `activity`, the view `emissions`, and its exports."""

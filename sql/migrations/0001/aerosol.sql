@@ -1,0 +1,101 @@
+create table store.plume_fires (
+    "owner" varchar not null,
+    "study" varchar not null,
+    "plume" varchar not null,
+    "time" timestamp without time zone,
+    "latitude" double,
+    "longitude" double,
+    "biome" varchar not null,
+    "ecoregion" varchar not null,
+    "mass_flux_kg_per_m2_s" double not null,
+    "fire_area_km2" double not null,
+    "wind_m_per_s" double not null,
+    "age_min" double not null,
+    "mixing_depth_m" double,
+    "dpm0_nm" double,
+    "sigma0" double,
+    "oa_ratio" double,
+    "bc_fraction" double,
+    "n_fires_listed" bigint not null,
+    "source_file" varchar not null,
+    "line" bigint not null,
+    "simulated" boolean not null
+);
+
+create table store.aged_fires (
+    "owner" varchar not null,
+    "study" varchar not null,
+    "plume" varchar not null,
+    "time" timestamp without time zone,
+    "latitude" double,
+    "longitude" double,
+    "biome" varchar not null,
+    "ecoregion" varchar not null,
+    "mass_flux_kg_per_m2_s" double not null,
+    "fire_area_km2" double not null,
+    "wind_m_per_s" double not null,
+    "age_min" double not null,
+    "mixing_depth_m" double,
+    "dpm0_nm" double,
+    "sigma0" double,
+    "oa_ratio" double,
+    "bc_fraction" double,
+    "n_fires_listed" bigint not null,
+    "source_file" varchar not null,
+    "line" bigint not null,
+    "simulated" boolean not null,
+    "load" varchar not null,
+    "season" varchar not null,
+    "origin" varchar not null,
+    "assumed" varchar not null,
+    "wind_file" varchar,
+    "density_kg_per_m3" double not null,
+    "dmdx_dpm_nm" double not null,
+    "dmdx_sigma" double not null,
+    "dmdx_in_range" boolean not null,
+    "dmdxdz_dpm_nm" double,
+    "dmdxdz_sigma" double,
+    "emulator_dpm_nm" double,
+    "emulator_sigma" double,
+    "dpm_sd_nm" double,
+    "sigma_sd" double,
+    "in_range" boolean not null
+);
+
+create table store.mt_bachelor_plumes (
+    "owner" varchar not null,
+    "plume" bigint not null,
+    "start_time" timestamp without time zone not null,
+    "end_time" timestamp without time zone not null,
+    "n_fires" bigint not null,
+    "measured_dpm_nm" double not null,
+    "measured_sigma" double not null,
+    "fit_dmdx_dpm_nm" double not null,
+    "fit_dmdx_sigma" double not null,
+    "fit_dmdxdz_dpm_nm" double not null,
+    "fit_dmdxdz_sigma" double not null,
+    "bimodal" boolean not null
+);
+
+create table store.emulator_skill (
+    "owner" varchar not null,
+    "against" varchar not null,
+    "output" varchar not null,
+    "n" bigint not null,
+    "r2" double not null,
+    "r2_one_to_one" double not null,
+    "median_ratio" double not null,
+    "largest_error_fraction" double not null,
+    "within_one_sd_fraction" double
+);
+
+create table store.emulator_sensitivity (
+    "owner" varchar not null,
+    "output" varchar not null,
+    "input" varchar not null,
+    "low" double not null,
+    "high" double not null,
+    "first_order" double not null,
+    "total_order" double not null,
+    "high_over_low" double not null
+);

@@ -1,0 +1,13 @@
+-- Each study's total emission by biome and species, and the dry matter that it leaves out for want of a factor.
+-- emission_kg: Mass emitted; NOx as NO; NULL where none of the dry matter has a factor
+-- dry_matter_without_factor_kg: Dry matter that adds nothing to the emission, since it has no factor
+create view emission_coverage as
+select
+    study, biome, species,
+    sum(dry_matter_kg * ef_g_per_kg) / 1000 as emission_kg,
+    sum(dry_matter_kg) as dry_matter_kg,
+    sum(if(ef_g_per_kg is null, dry_matter_kg, 0)) as dry_matter_without_factor_kg,
+    factor_set, simulated
+from store.activity_totals
+left join activity_factors using (factor_set, fire_type, biome, ecoregion, season)
+group by study, biome, species, factor_set, simulated;

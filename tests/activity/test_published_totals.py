@@ -1,0 +1,105 @@
+"""With the stock tables as the factors, GFED's and FINN's own totals come out."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from tests.activity.files import GFED_TYPES, gridded_kg, write_gfed
+from tests.support import Project
+
+FINN_OUTPUT = "models/finn25/generated_FINNv2.5_MOZART_2016.txt.gz"
+
+
+@pytest.fixture(scope="module")
+def gfed_totals(shared_data):
+    return pd.read_csv(shared_data / "models/gfed4/GFED4.1s_global_DM_and_CO_1997-2016.csv", index_col="year")
+
+
+@pytest.fixture(scope="module")
+def built(tmp_path_factory, shared_data, gfed_totals):
+    project = Project(tmp_path_factory.mktemp("totals"))
+    for year, row in gfed_totals.iterrows():
+        totals_kg = [row[f"DM_{name}_Tg"] * 1e9 for name in GFED_TYPES]
+        write_gfed(project.folder / f"GFED4.1s_{year}.hdf5", totals_kg, months=[2, 8], seed=year)
+    project.configure(f"""
+        [[source]]
+        kind = "activity"
+        study = "gfed"
+        files = ["GFED4.1s_*.hdf5"]
+        factors = '{shared_data / "models/gfed4/GFED4_Emission_Factors.txt"}'
+        [[source]]
+        kind = "activity"
+        study = "finn"
+        files = ['{shared_data / FINN_OUTPUT}']
+        factors = '{shared_data / "models/finn25/EFs_byGenVeg_c20210601.csv"}'
+        [[export]]
+        format = "finn_fires"
+        path = "finn.txt"
+        study = "finn"
+        speciation = '{shared_data / "models/finn25/NMOCfrac_byGenVeg_MOZ.csv"}'
+        [[export]]
+        format = "fluxes"
+        path = "finn.nc"
+        study = "finn"
+        species = ["CO"]
+        [[export]]
+        format = "fluxes"
+        path = "gfed.nc"
+        study = "gfed"
+        species = ["CO"]
+        start = 2016-01-01
+        end = 2016-12-31
+        resolution_deg = [4, 5]
+    """).build()
+    return project
+
+
+def test_gfeds_published_co_of_1997_to_2016(built, gfed_totals):
+    ours = built.frame("""
+        select year(date) as year, sum(emission_kg) / 1e8 as co from emissions
+        where species = 'CO' and study = 'gfed' group by all order by all
+    """)
+    assert ours.year.tolist() == list(range(1997, 2017))
+    np.testing.assert_allclose(ours.co, gfed_totals.CO_published_1e11g, rtol=0.003)
+
+
+def test_finns_co_and_its_two_temperate_forests(built):
+    finn_co = "from emissions where species = 'CO' and study = 'finn'"
+    assert built.value(f"select sum(emission_kg) {finn_co}") == pytest.approx(0.2740e9, rel=0.002)
+    temperate = built.frame(
+        f"select distinct fire_type, ef_g_per_kg {finn_co} and biome = 'temperate_forest'"
+    )
+    assert dict(temperate.values) == {"4": 122, "6": 112}
+
+
+@pytest.mark.parametrize(
+    ("study", "days"), [("finn", [31, 30, 31]), ("gfed", [31, 29, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])]
+)
+def test_gridding_conserves_mass(built, study, days):
+    total = "select sum(emission_kg) from emissions where species = 'CO' and study = ? and year(date) = 2016"
+    gridded = gridded_kg(built.folder / f"{study}.nc", "CO", days)
+    assert gridded.sum() == pytest.approx(built.value(total, [study]), rel=1e-6)
+
+
+def test_our_per_fire_text_is_finns_own_to_its_printed_digits(built, shared_data):
+    paths = built.folder / "finn.txt", shared_data / FINN_OUTPUT
+    ours, theirs = (pd.read_csv(path) for path in paths)
+    assert list(ours) == list(theirs)
+    assert ours.DAY.is_monotonic_increasing
+    ours, theirs = (frame.sort_values(list(frame)[:8]).to_numpy() for frame in (ours, theirs))
+    np.testing.assert_array_equal(ours[:, :8], theirs[:, :8])
+    np.testing.assert_allclose(ours[:, 8:], theirs[:, 8:], rtol=0.002)
+    first_line = paths[0].read_text().splitlines()[1]
+    assert [len(field) for field in first_line.split(",")] == [5, 10, 10, 3, 9, 9, *[10] * 54]
+
+
+def test_finns_fires_become_plumes(built):
+    plumes = built.frame("from aged_size_distributions where method = 'emulator'")
+    assert len(plumes) == 2833
+    assert plumes.aerosol_kg_per_s.sum() * 86_400 == pytest.approx(
+        built.value(
+            "select sum(emission_kg) from emissions where study = 'finn' and species in ('OC', 'BC')"
+        ),
+        rel=1e-3,
+    )
+    assert plumes.dpm_nm.between(100, 300).all()
