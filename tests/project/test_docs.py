@@ -1,0 +1,87 @@
+"""The manual's examples run, and its generated pages and links hold."""
+
+import re
+import shlex
+
+import pytest
+
+import inventory
+from inventory.config.model import check_config
+from inventory.config.paths import ConfigFile
+from inventory.config.writing import TEMPLATE
+from inventory.reference import pages
+from tests.support import ROOT, run_cli
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def blocks(language):
+    found = (
+        (page, re.findall(rf"(?ms)^```{language}\n(.*?)^```", page.read_text("utf-8"))) for page in PAGES
+    )
+    return [
+        pytest.param(text, id=f"{page.stem}-{i}") for page, texts in found for i, text in enumerate(texts)
+    ]
+
+
+@pytest.mark.parametrize("query", blocks("sql"))
+def test_a_query_gives_rows_in_the_demo(demo_project, query):
+    with inventory.connect(demo_project.warehouse) as connection:
+        rows = connection.execute(query).fetchall()
+    assert any(cell is not None for row in rows for cell in row)
+
+
+@pytest.mark.parametrize(
+    "toml", [*blocks("toml"), pytest.param(re.sub(r"(?m)^# (?=\S+ =|\[)", "", TEMPLATE), id="init")]
+)
+def test_a_config_is_valid(toml, tmp_path):
+    file = ConfigFile.parse(tmp_path / "inventory.toml", toml)
+    assert file.document and check_config(file)
+
+
+@pytest.mark.parametrize("code", blocks("python"))
+def test_python_runs_in_the_demo(demo_project, monkeypatch, code):
+    monkeypatch.chdir(demo_project.folder)
+    exec(code, {})
+
+
+def test_the_tutorial_runs_from_top_to_bottom(project):
+    steps = re.findall(
+        r"(?ms)^```(csv|console)(?: (\S+))?\n(.*?)^```", (ROOT / "docs/tutorial.md").read_text("utf-8")
+    )
+    for language, name, text in steps:
+        if language == "csv":
+            project.write(name, text)
+        for command, shown in re.findall(r"(?ms)^\$ emberbase (.*?[^\\])\n(.*?)(?=^\$|\Z)", text):
+            outcome = project.run(*shlex.split(command.replace("\\\n", " ")))
+            assert outcome.status == 0, outcome.stderr
+            assert [line for line in shown.splitlines() if line not in outcome.stdout + outcome.stderr] == []
+    assert (project.folder / "out/GFED4_Emission_Factors.txt").exists()
+
+
+def test_the_readme_shows_the_real_result(demo_project):
+    command, shown = re.search(
+        r"(?ms)^\$ \S*emberbase (.*?\")\n(.*?)^```", (ROOT / "README.md").read_text("utf-8")
+    ).groups()
+    arguments = [demo_project.folder if word == "demo" else word for word in shlex.split(command)]
+    assert run_cli(*arguments).stdout == shown
+
+
+def test_the_generated_pages_are_current():
+    for name, text in pages().items():
+        assert (ROOT / "docs" / name).read_text("utf-8") == text, "run `make docs`"
+        assert "| None |" not in text
+
+
+def test_every_command_and_flag_is_documented():
+    manual = (ROOT / "docs/commands.md").read_text("utf-8")
+    for command in re.findall(r"(?m)^  (\w+)  ", run_cli("--help").stdout.partition("Commands:")[2]):
+        flags = set(re.findall(r"(?<!\S)--[a-z-]+", run_cli(command, "--help").stdout)) - {"--help"}
+        assert [word for word in (f"`emberbase {command}", *flags) if word not in manual] == []
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
+def test_links_lead_somewhere(page):
+    targets = re.findall(r"\]\((?!https?:|#)([^)#]+)", page.read_text("utf-8"))
+    assert [target for target in targets if not (page.parent / target).exists()] == []
+    assert page.name == "README.md" or f"docs/{page.name}" in PAGES[0].read_text("utf-8")
