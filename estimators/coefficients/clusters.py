@@ -1,0 +1,74 @@
+"""Ecoregions made of the fires themselves (Mebust 2013, section 3.3)."""
+
+from collections import Counter
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from estimators.coefficients.bootstrap import Floats
+from estimators.coefficients.parameters import CoefficientParameters
+from estimators.fires.sphere import EARTH_RADIUS_KM, to_degrees, to_vectors_km
+
+Index = NDArray[np.intp]
+_FOUNDING_FIRES = 100
+_CORE_KM = 1000.0 * np.array([[1, 1, 1], [1, -1, -1], [-1, 1, -1], [-1, -1, 1]])
+"""Points deep inside the globe, which give any set of fires a solid hull."""
+
+
+def cluster_names(fires: pd.DataFrame, parameters: CoefficientParameters) -> pd.Series:
+    """A name such as 'savanna 10S 25E' for each fire, which has `time`, `latitude`, `longitude` and `biome`.
+
+    Each fuel is clustered apart, the three forests as one. The place in a name is the rounded centre of the
+    cluster's first hundred fires, so later fires cannot change it. Where clusters would share a name, the
+    first to reach a hundred fires has it, and the others add a number.
+    """
+    names = pd.Series(index=fires.index, dtype=object)
+    fuels = fires["biome"].str.replace(r".*_forest$", "forest", regex=True).replace("all", "fires")
+    for fuel, own in fires.groupby(fuels):
+        own = own.sort_values(["time", "latitude", "longitude"])
+        distance_km = parameters.savanna_cluster_km if fuel == "savanna" else parameters.cluster_km
+        labels = single_linkage(own["latitude"].to_numpy(), own["longitude"].to_numpy(), distance_km)
+        places = _places(own[["time", "latitude", "longitude"]], labels, parameters.cluster_name_deg)
+        names[own.index] = f"{fuel} " + places[labels]
+    return names
+
+
+def _places(fires: pd.DataFrame, labels: Index, step_deg: int) -> NDArray[np.object_]:
+    """Each label's part of the name. `fires` are in order of time."""
+    distinct = fires.assign(label=labels, age=np.arange(len(fires)))[~fires.duplicated()]
+    founders = distinct.groupby("label").head(_FOUNDING_FIRES)
+    vectors = pd.DataFrame(to_vectors_km(founders["latitude"], founders["longitude"]))
+    centres = to_degrees(vectors.groupby(founders["label"].to_numpy()).sum().to_numpy())
+    north, east = (np.round(degrees / step_deg).astype(int) * step_deg for degrees in centres)
+    ages = founders.groupby("label")["age"].agg(["size", "min", "max"])
+    founded = ages["size"] == _FOUNDING_FIRES
+    places, uses = np.empty(len(ages), object), Counter[str]()
+    for label in np.lexsort([ages["max"].where(founded, ages["min"]), ~founded]):
+        side = "W" if -180 < east[label] < 0 else "E"
+        place = f"{abs(north[label])}{'S' if north[label] < 0 else 'N'} {abs(east[label])}{side}"
+        uses[place] += 1
+        places[label] = place if uses[place] == 1 else f"{place} ({uses[place]})"
+    return places
+
+
+def single_linkage(latitude: Floats, longitude: Floats, distance_km: float) -> Index:
+    """Single-linkage labels on the sphere, in memory that grows linearly however dense the fires are.
+
+    The shortest links are all edges of the Delaunay triangulation, which on a sphere is the convex hull.
+    """
+    from scipy.sparse import coo_array
+    from scipy.sparse.csgraph import connected_components
+    from scipy.spatial import ConvexHull, KDTree
+
+    fires = to_vectors_km(latitude, longitude)
+    points = np.vstack([fires, _CORE_KM])
+    hull = ConvexHull(points)
+    # The hull leaves out repeated places, which join their nearest vertex.
+    nearest = hull.vertices[KDTree(points[hull.vertices]).query(fires)[1]]
+    starts = np.concatenate([hull.simplices.ravel(), np.arange(len(fires))])
+    ends = np.concatenate([np.roll(hull.simplices, 1, axis=1).ravel(), nearest])
+    chord_km = 2 * EARTH_RADIUS_KM * np.sin(distance_km / (2 * EARTH_RADIUS_KM))
+    short = np.linalg.norm(points[starts] - points[ends], axis=1) <= chord_km
+    links = coo_array((np.ones(short.sum(), bool), (starts[short], ends[short])), shape=(len(points),) * 2)
+    return connected_components(links, directed=False)[1][: len(fires)].astype(np.intp)

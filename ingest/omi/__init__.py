@@ -1,0 +1,1 @@
+"""OMI swaths, and tables of per-fire emission rates."""

@@ -1,0 +1,1 @@
+"""Emission coefficients from per-fire rates, and the kind that brings rates from elsewhere."""

@@ -1,0 +1,123 @@
+"""The step that turns each study's rates, method by method, into coefficients."""
+
+from typing import Any
+
+import pandas as pd
+
+from estimators.coefficients.clusters import cluster_names
+from estimators.coefficients.fuels import large_fire_summary, mixed_fuel_coefficients
+from estimators.coefficients.groups import ALL, MIXED, coefficients_by_group, wind_classes
+from ingest.reading import Reject
+from inventory.coefficients.settings import CoefficientSettings
+from inventory.coefficients.shapes import SET, write_shapes
+from inventory.coefficients.tables import (
+    CoefficientFire,
+    EmissionCoefficient,
+    LargeFireCoefficient,
+    MixedFuelCoefficient,
+)
+from inventory.factors.tables import FactorReport
+from inventory.plugin import StepContext
+
+_RATES = """
+    select study, simulated, method, time, latitude, longitude, frp_mw, nox_g_per_s, fire, wind_m_per_s,
+        biome, ecoregion, season, land_cover, month(time)::varchar as month, source_file, line
+    from store.fire_emission_rates
+    where status = 'ok' and nox_g_per_s is not null
+    order by all
+"""
+_FUELS = """
+    with rates as (
+        select distinct fire, time, method, study, simulated from store.fire_emission_rates
+        where status = 'ok' and study = ? and method = ? and simulated = ?
+    )
+    select fire, time, biome, frp_mw
+    from store.fire_fuels join rates using (fire, time, method, study, simulated)
+    union all
+    select fire, rates.time, biome, frp_mw from store.fire_detections join rates using (fire)
+    where rates.simulated or not fire_detections.simulated
+    order by all
+"""
+
+
+def estimate_coefficients(context: StepContext) -> None:
+    """Studies, methods, and simulated and real rates are never pooled."""
+    settings, fires = context.settings(CoefficientSettings), _usable_fires(context)
+    if fires.empty:
+        return
+    fires["wind_class"] = wind_classes(fires["wind_m_per_s"], settings.wind_class_m_per_s)
+    fires["clustered"] = (fires["ecoregion"] == ALL) & (fires["biome"] != MIXED)
+    for _, unplaced in fires[fires["clustered"]].groupby("simulated"):
+        fires.loc[unplaced.index, "ecoregion"] = cluster_names(unplaced, settings)
+    context.write(CoefficientFire, fires)
+
+    results = []
+    for values, own in fires.groupby(SET):
+        keys = dict(zip(SET, values, strict=True))
+        rows = coefficients_by_group(own, settings).assign(**keys)
+        context.write(EmissionCoefficient, rows)
+        _write_factors(context, rows, settings)
+        _write_mixed_fuels(context, own, keys, settings)
+        _write_large_fires(context, own, keys, settings)
+        results.append((own, rows))
+        if not (rows["status"] == "ok").any():
+            context.note(
+                f"{keys['study']} ({keys['method']}) gives no emission coefficient: it has {len(own)} usable "
+                f"rates, and one needs {settings.min_fires} of differing power ([coefficients] min_fires)."
+            )
+    write_shapes(context, results, settings)
+
+
+def _usable_fires(context: StepContext) -> pd.DataFrame:
+    rates = context.frame(_RATES)
+    powered = rates["frp_mw"] > 0
+    reason = "the fire's radiative power is zero or missing, so its rate enters no coefficient"
+    for file, rows in rates[~powered].groupby("source_file"):
+        names = rows["fire"] + " (" + rows["method"] + ")"
+        context.reject(str(file), [Reject(reason, column="frp_mw", value=name) for name in names])
+    return rates[powered]
+
+
+def _write_factors(context: StepContext, rows: pd.DataFrame, settings: CoefficientSettings) -> None:
+    """Each biome's factor joins the evidence, where satellites are shown but do not set the level."""
+    biomes = rows[(rows["split"] == "biome") & (rows["biome"] != ALL) & (rows["ec_g_per_mj"] > 0)]
+    factors = biomes[[*SET, "biome", "ecoregion", "season", "n", "ef_g_per_kg", "source_file"]].assign(
+        platform="satellite",
+        grain="study",
+        fire=biomes["method"] + " coefficient",
+        species="NOx",
+        below_detection=False,
+        scale_se_fraction=biomes["se_g_per_mj"] / biomes["ec_g_per_mj"],
+        note=f"The emission coefficient over {settings.fuel_kg_per_mj:g} kg/MJ",
+    )
+    context.write(FactorReport, factors)
+
+
+def _write_mixed_fuels(
+    context: StepContext, fires: pd.DataFrame, keys: dict[str, Any], settings: CoefficientSettings
+) -> None:
+    """A fire that does not state its power by biome counts wholly in its own, unless that is mixed."""
+    parts = context.frame(_FUELS, [keys["study"], keys["method"], bool(keys["simulated"])])
+    named = fires.loc[~fires.duplicated(["fire", "time"], keep=False), ["fire", "time"]].reset_index()
+    parts = named.merge(parts[parts["frp_mw"] > 0].astype({"fire": named["fire"].dtype}))
+    whole = fires[~fires.index.isin(parts["index"]) & (fires["biome"] != MIXED)].reset_index()
+    power = pd.concat([rows[["index", "biome", "frp_mw"]] for rows in (parts, whole)])
+    power = power.groupby(["index", "biome"])["frp_mw"].sum().unstack(fill_value=0.0)
+    if ((power > 0).sum(axis=1) > 1).any():
+        used = fires.loc[power.index]
+        power = power.mul(used["frp_mw"] / power.sum(axis=1), axis=0)
+        rows = mixed_fuel_coefficients(power, used["nox_g_per_s"].to_numpy(), settings)
+        rows = rows.assign(**keys, source_file=used["source_file"].min())
+        context.write(MixedFuelCoefficient, rows[rows["biome"] != ALL])
+
+
+def _write_large_fires(
+    context: StepContext, fires: pd.DataFrame, keys: dict[str, Any], settings: CoefficientSettings
+) -> None:
+    by_biome = [(ALL, fires), *fires[~fires["biome"].isin([ALL, MIXED])].groupby("biome")]
+    rows = pd.DataFrame(
+        {"biome": biome, "source_file": own["source_file"].min(), **keys}
+        | large_fire_summary(own["frp_mw"].to_numpy(), own["nox_g_per_s"].to_numpy(), settings)
+        for biome, own in by_biome
+    )
+    context.write(LargeFireCoefficient, rows[rows["n"] > 0])
