@@ -3,6 +3,17 @@
 from ingest.omi.fire_rates import POWER_BY_BIOME
 from ingest.rules import LATITUDE, LONGITUDE, Rule, Suite
 
+PIXELS: Suite = {
+    "omi_pixels": [
+        Rule(name, f"{fact}; check the field's fill value and ScaleFactor", low, high, keep_row=True)
+        for name, fact, low, high in (
+            ("column_molec_per_cm2", "no NO2 column lies beyond ±1e18 molecules/cm²", -1e18, 1e18),
+            ("cloud_fraction", "a cloud fraction lies between 0 and 1", -0.001, 1.001),
+            ("surface_pressure_hpa", "surface pressure must be 250 to 1150 hPa", 250, 1150),
+        )
+    ]
+}
+
 _OK = "status == 'ok'"
 RATES: Suite = {
     "rate_reports": [

@@ -1,0 +1,1 @@
+"""Emission rates of fires from OMI pixels, by the clear time (Mebust 2013)."""

@@ -1,0 +1,103 @@
+"""Groups the burning pixels of one swath into events (Mebust 2013, sections 2.3 and 3.3)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from estimators.fires.grouping import summarise_fires
+from estimators.omi.footprints import Floats, Index, east_north_km, outlines
+from estimators.omi.parameters import ClearTimeParameters
+
+REASONS = {
+    "too_large": "the event spans too many pixels to be one source",
+    "swath_edge": "the event reaches the wide pixels at the edge of the swath",
+    "row_anomaly": "a pixel of the event is affected by the row anomaly",
+    "cloudy": "a pixel of the event is too cloudy",
+    "bad_pixel": "a pixel of the event is flagged, or lacks its column, cloud fraction or corners",
+}
+"""Why an event is dropped for its pixels alone. The first that applies is given."""
+
+
+@dataclass(frozen=True)
+class Events:
+    """A row per event, and the detections of each with its number as `event`."""
+
+    table: pd.DataFrame
+    detections: pd.DataFrame
+
+
+def pixel_faults(pixels: pd.DataFrame, parameters: ClearTimeParameters) -> dict[str, NDArray[np.bool_]]:
+    """For each reason, the pixels that it rules out. Negative columns are data."""
+    rows_from_edge = np.minimum(pixels["cross_track"], 59 - pixels["cross_track"])
+    faults = {
+        "swath_edge": rows_from_edge < parameters.edge_rows,
+        "row_anomaly": pixels["row_anomaly"],
+        "cloudy": pixels["cloud_fraction"] >= parameters.max_cloud_fraction,
+        "bad_pixel": pixels["flagged"]
+        | pixels[["column_molec_per_cm2", "cloud_fraction"]].isna().any(axis=1),
+    }
+    return {reason: fault.to_numpy(bool) for reason, fault in faults.items()}
+
+
+def find_events(
+    pixels: pd.DataFrame,
+    corners: Floats,
+    detections: pd.DataFrame,
+    min_pixel_frp_mw: float,
+    parameters: ClearTimeParameters,
+) -> Events | None:
+    """Strong pixels that touch, even at a corner, and the rectangle around them; None if there is none.
+
+    `detections` have a place, `frp_mw` and the position of their `pixel`. An event holds all the power in
+    its rectangle. Its `region` is the rectangle's outline in km from the event's centre, so that footprints
+    that overlap along the track count once.
+    """
+    import shapely
+
+    power = np.bincount(detections["pixel"], detections["frp_mw"], len(pixels))
+    if not (strong := power > min_pixel_frp_mw).any():
+        return None
+    spans, event, pixel = _rectangles(pixels, strong, parameters)
+    burning = pd.DataFrame({"event": event, "pixel": pixel}).merge(detections, on="pixel")
+    table = summarise_fires(burning, burning["event"].to_numpy()).join(spans)
+
+    centres = table[["latitude", "longitude"]].to_numpy()[event]
+    corners_km = east_north_km(*corners[pixel].transpose(2, 0, 1), *centres.T[..., None])
+    area_km2 = shapely.area(outlines(corners_km))
+    table["region"] = outlines(corners_km, event)
+    table["area_km2"] = shapely.area(table["region"].to_numpy())
+    for name in ("column_molec_per_cm2", "cloud_fraction", "surface_pressure_hpa"):
+        weighted = area_km2 * pixels[name].to_numpy(float)[pixel]
+        table[name] = np.bincount(event, weighted) / np.bincount(event, area_km2)
+    table["time"] = pixels["time"].iloc[pixel].groupby(event).min()
+
+    faults = {
+        name: np.bincount(event, at[pixel]) > 0 for name, at in pixel_faults(pixels, parameters).items()
+    }
+    faults["too_large"] = table.pop("too_large").to_numpy()
+    faults["bad_pixel"] |= np.bincount(event) < (table["n_along"] * table["n_across"]).to_numpy()
+    table["status"] = np.select([faults[reason] for reason in REASONS], list(REASONS), "ok")
+    return Events(table, burning)
+
+
+def _rectangles(
+    pixels: pd.DataFrame, strong: NDArray[np.bool_], parameters: ClearTimeParameters
+) -> tuple[pd.DataFrame, Index, Index]:
+    """Each event's size, and the pairs of an event and a pixel of it."""
+    from scipy import ndimage
+
+    scanline, row = pixels["scanline"].to_numpy(int), pixels["cross_track"].to_numpy(int)
+    position = np.full((scanline.max() + 1, row.max() + 1), -1)
+    position[scanline, row] = np.arange(len(pixels))
+    labels, _ = ndimage.label((position >= 0) & strong[position], np.ones((3, 3)))
+    spans, members = [], []
+    for label, box in enumerate(ndimage.find_objects(labels), 1):
+        along, across = position[box].shape
+        too_large = along > parameters.max_along or across > parameters.max_across
+        # A sprawling event's rectangle may enclose other events, whose power is not its own.
+        members.append(position[box][labels[box] == label if too_large else position[box] >= 0])
+        spans.append({"n_along": along, "n_across": across, "too_large": too_large})
+    event = np.repeat(np.arange(len(members)), [len(own) for own in members])
+    return pd.DataFrame(spans), event, np.concatenate(members)

@@ -1,0 +1,1 @@
+"""OMI swaths and the emission rates that they give."""
