@@ -86,7 +86,8 @@ def fit_line(power: Floats, rate: Floats, parameters: CoefficientParameters) -> 
     they must also differ by `min_influence_se` standard errors, or a slope near zero would shed many fires.
 
     A few strong fires carry most of a slope, so its error is itself uncertain. The jackknife error (HC3)
-    comes with Satterthwaite's degrees of freedom, which count the fires that it rests on.
+    comes with Satterthwaite's degrees of freedom, which count the fires that it rests on. That count runs
+    low where one fire stands out; one more kept simulated intervals nearest to 95 %.
     """
     kept = np.ones(len(power), bool)
     while (n := int(kept.sum())) > 3:
@@ -111,7 +112,7 @@ def fit_line(power: Floats, rate: Floats, parameters: CoefficientParameters) -> 
             intercept=float(rate[kept].mean() - slope * power[kept].mean()),
             r2=float(slope**2 * spread / (y @ y)) if y.any() else np.nan,
             jackknife_se=float(np.sqrt(variance)),
-            degrees_of_freedom=float(1 / ((change**2 / variance) ** 2).sum()) if variance else n - 2,
+            degrees_of_freedom=float(1 + 1 / ((change**2 / variance) ** 2).sum()) if variance else n - 2,
             kept=kept,
         )
     return None
