@@ -38,7 +38,8 @@ for name in glob.glob("activity-*.csv"):
         grid += np.bincount(cell, fires.dry_matter_kg * factors[biome], grid.size)
 shaped = grids.astype("f4").reshape(10, 12, 720, 1440)
 fields = {f"s{i}": (("time", "lat", "lon"), grid) for i, grid in enumerate(shaped)}
-xr.Dataset(fields).to_netcdf("baseline.nc", encoding={name: {"zlib": True, "complevel": 1} for name in fields})
+encoding = {name: {"zlib": True, "complevel": 1} for name in fields}
+xr.Dataset(fields).to_netcdf("baseline.nc", encoding=encoding)
 """
 
 

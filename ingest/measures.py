@@ -1,19 +1,21 @@
 """Takes quantities, places and biomes out of a table with one record a row."""
 
+import re
 from typing import Any
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 from numpy.typing import NDArray
 
 from ingest.errors import InputError, at
+from ingest.fires.columns import LATITUDE_NAMES, LONGITUDE_NAMES, read_places
 from ingest.reading import ColumnUse, Reading, Reject
 from ingest.tables import Column, Table, is_missing, split_unit
 from ingest.vocabulary.keys import biome_advice, find_biome
 from ingest.vocabulary.units import convert, find_unit
 
-_NORTH = ("latitude", "lat", "lati")
-_EAST = ("longitude", "lon", "long", "longi", "lng")
+_SOUTH_OR_WEST = re.compile(r"(?i)(?:deg(?:ree)?s?|°|º)?[ _+]*(?:s|w|south|west)")
 _NO_UNIT = ("1", "-", "none", "unitless", "dimensionless", "fraction", "ratio")
 
 
@@ -65,25 +67,39 @@ class Measures:
         self.reject(numbers.below_detection, column, "a limit is not a value")
         return numbers.value
 
+    def names(self, column: Column) -> pd.Series:
+        """A column's text, missing where it is blank."""
+        # In one piece: DuckDB stores each piece apart, and then spends time and memory on merging them.
+        cells = pd.Series(pa.table([self.table.text(column)], ["text"]).combine_chunks()[0], dtype="str")
+        return cells.where(cells != "")
+
     def place(self, required: bool) -> None:
-        """Add `latitude` and `longitude`, the latter brought from 0 to 360 into -180 to 180."""
-        if not (required or self.table.find(*_NORTH, *_EAST)):
+        """Add `latitude` and `longitude`, in degrees north and east."""
+        if not (required or self.table.find(*LATITUDE_NAMES, *LONGITUDE_NAMES)):
             return
-        self.frame["latitude"] = self.numbers(self.required(*_NORTH, unit="deg"))
-        east = self.numbers(self.required(*_EAST, unit="deg"))
-        self.frame["longitude"] = np.where((east > 180) & (east <= 360), east - 360, east)
+        for names in (LATITUDE_NAMES, LONGITUDE_NAMES):
+            column = self.required(*names, unit="deg")
+            stated, known = column.unit or "", find_unit(column.unit or "")
+            if _SOUTH_OR_WEST.fullmatch(stated) or "rad" in stated or (known and known.dimension != "angle"):
+                raise InputError(
+                    at(self.table.path, self.table.header_line, column.header),
+                    f"the {names[0]} is in {stated!r}",
+                    "Give degrees north and east, negative to the south and west, and say so in the header.",
+                )
+        places = read_places(self.table, Reading(notes=self.table.notes))
+        self.frame[["latitude", "longitude"]] = places[["latitude", "longitude"]]
 
     def keys(self) -> None:
         """Add `biome` and `ecoregion`, where the file has them. A blank stays missing."""
         if column := self.optional("biome"):
-            cells = self.table.text(column)
-            biomes = {text: find_biome(text) for text in cells.unique() if not is_missing(text)}
-            for text in (text for text, biome in biomes.items() if biome is None):
-                self.reject(cells == text, column, f"this is not a biome. {biome_advice(text)}")
-            self.frame["biome"] = cells.map(biomes)
+            codes, texts = pd.factorize(self.table.text(column))
+            biomes = [None if is_missing(text) else find_biome(text) for text in texts]
+            for code, (text, biome) in enumerate(zip(texts, biomes, strict=True)):
+                if biome is None and not is_missing(text):
+                    self.reject(codes == code, column, f"this is not a biome. {biome_advice(text)}")
+            self.frame["biome"] = pd.array(biomes, "str").take(codes)
         if column := self.optional("ecoregion"):
-            cells = self.table.text(column)
-            self.frame["ecoregion"] = cells.where(cells != "")
+            self.frame["ecoregion"] = self.names(column)
 
     def reject(self, rows: Any, column: Column, reason: str) -> None:
         """Leave out the rows of a mask."""

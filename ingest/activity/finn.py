@@ -30,16 +30,17 @@ def read_finn(table: Table, year: int | None, with_aerosol: bool) -> Reading:
     measures = Measures(table)
     frame = measures.frame
 
-    day_column = measures.required("date", "DAY")
+    day_column = measures.use(table.require("DAY"), "date")
     day, last = measures.numbers(day_column), 365 + calendar.isleap(year)
     is_day = np.isin(day, np.arange(1, last + 1))
     measures.reject(~is_day & ~np.isnan(day), day_column, f"the days of {year} run from 1 to {last}")
     frame["date"] = np.datetime64(f"{year}-01-01", "s") + pd.to_timedelta(
         np.where(is_day, day - 1, np.nan), "D"
     )
-    measures.place(required=True)
+    for name, header in (("latitude", "LATI"), ("longitude", "LONGI")):
+        frame[name] = measures.numbers(measures.use(table.require(header), name, "deg"))
 
-    type_column = measures.required("fire_type", "GENVEG")
+    type_column = measures.use(table.require("GENVEG"), "fire_type")
     frame["fire_type"] = pd.Series(measures.numbers(type_column)).map(
         {float(code): code for code in FINN_BIOMES}
     )

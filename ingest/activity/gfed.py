@@ -59,7 +59,7 @@ class _YearFile:
         return self._reading
 
     def _foreign(self, cause: str) -> InputError:
-        fix = "Use a file such as GFED4.1s_2016.hdf5. Other grids can be given as a table."
+        fix = "Use a file such as GFED4.1s_2016.hdf5. Other grids can be given as a table, with `cell_deg`."
         return InputError(self._path, f"this is not a GFED4.1s file: {cause}", fix)
 
     def _array(self, name: str) -> NDArray[np.float64]:

@@ -26,18 +26,17 @@ def read_plumes(path: Path, options: TableOptions) -> Reading:
     """The frame `plume_fires`. Rows that share a `plume` are the fires that feed it."""
     table = read_table(path, options, expect=["plume", *REQUIRED])
     measures = Measures(table)
-    names = table.text(measures.required("plume", "plume_id", "name"))
-    measures.frame["plume"] = names.where(names != "")
+    names = measures.frame["plume"] = measures.names(measures.required("plume", "plume_id", "name"))
     for name, aliases in (REQUIRED | OPTIONAL).items():
         measures.quantity(name, *aliases, required=name in REQUIRED)
     if when := measures.optional("date", "time", "datetime"):
         measures.frame["time"] = table.times(when)
     measures.place(required=False)
     measures.keys()
-    measures.frame["n_fires_listed"] = names.groupby(names, sort=False).transform("size")
+    measures.frame["n_fires_listed"] = names.groupby(names, sort=False, dropna=False).transform("size")
 
     reading = measures.reading("plume_fires")
-    if shared := names[(measures.frame["n_fires_listed"] > 1) & (names != "")].nunique():
+    if shared := names[measures.frame["n_fires_listed"] > 1].nunique():
         reading.notes.append(f"Plumes with several rows, which are averaged as their fires: {shared:,}.")
     absent = [name for name in OPTIONAL if name not in measures.frame]
     for use in reading.columns:

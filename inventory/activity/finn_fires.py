@@ -1,7 +1,6 @@
 """The export `finn_fires`: emissions per fire and day, in the layout of FINN v2.5's output."""
 
 import re
-from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
@@ -13,34 +12,26 @@ from ingest.errors import InputError
 from inventory.activity.options import FinnFiresExport
 from inventory.activity.selection import Selection, share_within
 from inventory.plugin import ExportContext
+from inventory.spreadsheet import write_csv
 
-FINN_SPECIES = (
-    *("CO2", "CO", "CH4", "NMOC", "H2", "NOx", "SO2", "PM2.5", "TPM"),
-    *("TPC", "OC", "BC", "NH3", "NO", "NO2", "NMHC", "PM10"),
-)
+_G_PER_MOL = {"CO2": 44, "CO": 28, "CH4": 16, "H2": 2, "SO2": 64, "NH3": 17, "NO": 30, "NO2": 46}
+"""FINN writes these in mol/day, and every other species of its table in kg/day."""
 _LABELS = {"NOx": "NOXasNO", "PM2.5": "PM25"}
 _FIXED_HEADER = "DAY,POLYID,FIREID,GENVEG,LATI,LONGI,AREA,BMASS"
 _FIXED_FORMAT = "%5d,%10d,%10d,%3d,%9.3f,%9.3f,%10.3E,%10.3E"
 
 
 def write_finn_fires(options: FinnFiresExport, context: ExportContext) -> None:
-    """A line for each row of activity and day, sorted by day. Gases are in mol/day, the rest in kg/day."""
+    """A line for each row of activity and day, sorted by day."""
     west, south, east, north = options.bbox or (-180, -90, 180, 90)
     selection = Selection(context, options, (west, south, east + 360 * (east < west), north))
     _check_layout(options, selection)
     codes = _genveg(options, selection.kinds)
-    species = selection.canonical(options.species) if options.species else _served(selection, context)
-    kg_per_kg, _ = selection.complete_factors(species)
-    per_kg = kg_per_kg / _kg_per_unit(species, context)
-    header = ",".join([_FIXED_HEADER, *(_label(_LABELS.get(name, name)) for name in species)])
-    if options.speciation is not None:
-        moles = read_speciation(context.input(options.speciation))
-        per_kg = np.hstack([per_kg, moles.loc[codes].to_numpy() * selection.complete_factors(["NMOC"])[0]])
-        header += ", " + ",".join(map(_label, moles.columns))
+    per_kg, labels = _species_columns(options, context, selection, codes)
 
     line_format, n_written = _FIXED_FORMAT + ",%10.3E" * per_kg.shape[1], 0
     with context.stage().open("w", encoding="ascii", newline="\n") as file:
-        file.write(header + "\n")
+        file.write(",".join([_FIXED_HEADER, *labels]) + "\n")
         for days, month in selection.months("fire_id, polygon_id, latitude, longitude, area_m2"):
             for day in days:
                 fires = month[share_within(month, day, day) > 0]
@@ -64,6 +55,31 @@ def write_finn_fires(options: FinnFiresExport, context: ExportContext) -> None:
                 n_written += len(fires)
 
 
+def _species_columns(
+    options: FinnFiresExport, context: ExportContext, selection: Selection, codes: pd.Series
+) -> tuple[Floats, list[str]]:
+    """Each column's amount per kg of each kind's dry matter, and its label. A sidecar gives the units."""
+    species = selection.canonical(options.species)
+    needed = species if options.speciation is None else list(dict.fromkeys([*species, "NMOC"]))
+    kg_per_kg, remarks = selection.factors(needed)
+    for remark in remarks:
+        context.note(remark)
+    per_kg = kg_per_kg[:, : len(species)] * [1000 / _G_PER_MOL.get(name, 1000) for name in species]
+    labels = [_label(_LABELS.get(name, name)) for name in species]
+    units = [("mol/day" if name in _G_PER_MOL else "kg/day", _G_PER_MOL.get(name)) for name in species]
+    if options.speciation is not None:
+        moles = read_speciation(context.input(options.speciation))
+        per_kg = np.hstack([per_kg, moles.loc[codes].to_numpy() * kg_per_kg[:, [needed.index("NMOC")]]])
+        # FINN puts a space before the first species of the mechanism.
+        labels += [" " * (number == 0) + _label(name) for number, name in enumerate(moles.columns)]
+        units += [("mol/day", None)] * moles.shape[1]
+    first = len(_FIXED_HEADER.split(",")) + 1
+    rows = [(first + number, labels[number].strip(), *unit) for number, unit in enumerate(units)]
+    with context.stage(".units.csv").open("w", encoding="ascii", newline="") as file:
+        write_csv(file, ("position", "column", "unit", "molar_mass_g_per_mol"), rows)
+    return per_kg, labels
+
+
 def _check_layout(options: FinnFiresExport, selection: Selection) -> None:
     first, last = selection.first_day, selection.last_day
     if first.year != last.year:
@@ -84,28 +100,6 @@ def _genveg(options: FinnFiresExport, kinds: pd.DataFrame) -> pd.Series:
         fix = f"Choose one of {', '.join(FINN_BIOMES)} for each, as in `genveg = {{ {lacking[0]} = 5 }}`."
         raise InputError(options.path, f"FINN has no vegetation code for the biome {', '.join(lacking)}", fix)
     return codes
-
-
-def _served(selection: Selection, context: ExportContext) -> list[str]:
-    """FINN's species, less those with no factor anywhere."""
-    absent = selection.factors(FINN_SPECIES).isna().all()
-    if absent.all():
-        return list(FINN_SPECIES)
-    if absent.any():
-        context.note(f"There are no factors for {', '.join(absent.index[absent])}, so these have no column.")
-    return list(absent.index[~absent])
-
-
-def _kg_per_unit(species: Sequence[str], context: ExportContext) -> Floats:
-    """A mole of a gas, at FINN's whole-number molar mass; 1 for particles and sums, NOx among them."""
-    gases = context.frame(
-        """
-        select species, round(molar_mass_g_per_mol) / 1000 as kg from store.species
-        where category not in ('particle', 'total') and list_contains(?, species)
-        """,
-        [list(species)],
-    )
-    return gases.set_index("species")["kg"].reindex(species).fillna(1).to_numpy(float)
 
 
 def _label(name: str) -> str:

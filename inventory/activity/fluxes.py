@@ -36,12 +36,12 @@ def write_fluxes(options: FluxesExport, context: ExportContext) -> None:
 
     grid = Grid.covering(*options.resolution_deg, options.bbox)
     (west, east), (south, north) = grid.longitude_edges[[0, -1]], grid.latitude_edges[[0, -1]]
-    selection = Selection(context, options, (west, south, east, north))
+    selection = Selection(context, options, (west, south, east, north), by_overlap=True)
     species = selection.canonical(options.species)
-    factors, zeroed = selection.complete_factors(species)
+    factors, remarks = selection.factors(species)
     steps = pd.period_range(selection.first_day, selection.last_day, freq=options.period[0].upper())
     _check_size(options, grid, steps)
-    remarks = _remarks(options, selection, steps)
+    remarks += _remarks(options, selection, steps)
     for remark in remarks:
         context.note(remark)
 
@@ -54,7 +54,7 @@ def write_fluxes(options: FluxesExport, context: ExportContext) -> None:
                 "history": f"Written by Emberbase {package_version()}",
                 "source": f"Activity of {', '.join(selection.studies)}, times the factors "
                 + ", ".join(sorted(set(selection.kinds["factor_set"]))),
-                "comment": " ".join(filter(None, ["Cells without fire hold 0.", zeroed, *remarks])),
+                "comment": " ".join(["Cells without fire hold 0.", *remarks]),
             }
         )
         _add_coordinates(dataset, grid, steps)

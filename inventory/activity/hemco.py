@@ -58,6 +58,8 @@ def config_lines(file_name: str, variables: Mapping[str, str], steps: pd.PeriodI
     lines = [
         f"# Fire emissions from Emberbase, {steps[0]} to {steps[-1]}. Copy the netCDF file to {path}.",
         "# Switch off GFED, FINN, QFED and GFAS for these species, or their fires are counted twice.",
+        f"# A run must start at 00:00{'' if steps.freqstr == 'D' else ' on the first of a month'}, "
+        "and stops outside the file's dates.",
         "# ExtNr Name sourceFile sourceVar sourceTime C/R/E SrcDim SrcUnit Species ScalIDs Cat Hier",
     ]
     for section, entries in (("BASE EMISSIONS", emissions), ("SCALE FACTORS", scales)):

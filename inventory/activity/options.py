@@ -29,6 +29,12 @@ class ActivitySource(Source, Filters, TableOptions):
     period: Period = Field(
         default="day", description="Tables: a row covers the day, month or year of its date"
     )
+    cell_deg: float = Field(
+        default=0,
+        ge=0,
+        le=10,
+        description="Tables: side of the grid cell centred on each place; 0 for points",
+    )
     overpass_hours: list[Hour] | None = Field(
         default=None,
         min_length=1,
@@ -88,7 +94,12 @@ class FinnFiresExport(EmissionsExport):
     """An export of format `finn_fires`."""
 
     species: Names = Field(
-        default=[], description="The columns; default: those of FINN v2.5's 17 that have factors"
+        default=[
+            *("CO2", "CO", "CH4", "NMOC", "H2", "NOx", "SO2", "PM2.5", "TPM"),
+            *("TPC", "OC", "BC", "NH3", "NO", "NO2", "NMHC", "PM10"),
+        ],
+        min_length=1,
+        description="The columns; by default FINN v2.5's, in its order",
     )
     speciation: str | None = Field(
         default=None, description="A FINN table of moles per kg of NMOC, whose species are appended"

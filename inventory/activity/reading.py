@@ -24,7 +24,8 @@ from inventory.plugin import Finder, Load, LoadContext
 _FRAME = "activity_reports"
 _EXPECTED = ("date", "latitude", "longitude", "dry_matter", "GENVEG", "LATI", "LONGI", "frp")
 _POWER_KEYS = ("overpass_hours", "peak_hour", "peak_width_h", "night_floor", "dry_matter_kg_per_mj")
-_LAYOUT_KEYS = ("year", "plumes", "daily", "period", "biome", *_POWER_KEYS, *TableOptions.model_fields)
+_TABLE_KEYS = ("biome", "period", "cell_deg", *TableOptions.model_fields)
+_LAYOUT_KEYS = ("year", "plumes", "daily", *_POWER_KEYS, *_TABLE_KEYS)
 _MORNING_ORBIT_H, _AFTERNOON_ORBIT_H = (10.5, 22.5), (1.5, 13.5)
 _SWATH_KM = {"MODIS": 2330, "VIIRS": 3040}
 _FIRST_YEAR, _LAST_YEAR = 1901, 2200
@@ -65,7 +66,9 @@ def _read_layout(path: Path, source: ActivitySource) -> tuple[Reading, Collectio
         return read_finn(table, source.year, source.plumes), ["year", "plumes", *TableOptions.model_fields]
     if holds_power(table):
         return _read_power(table, source), ["biome", *_POWER_KEYS, *TableOptions.model_fields]
-    return read_activity_table(table, source.period), ["biome", "period", *TableOptions.model_fields]
+    reading = read_activity_table(table, source.period)
+    reading.frames[_FRAME]["cell_deg"] = float(source.cell_deg)
+    return reading, _TABLE_KEYS
 
 
 def _read_power(table: Table, source: ActivitySource) -> Reading:

@@ -13,25 +13,34 @@ from inventory.plugin import ExportContext
 
 KEYS = ["factor_set", "fire_type", "biome", "ecoregion", "season"]
 _CHOSEN = """
-    not simulated and list_contains($1, study) and date <= $3::date and date + n_days::int > $2::date
-    and latitude + cell_deg / 2 >= $5 and latitude - cell_deg / 2 <= $7
-    and ((longitude + cell_deg / 2 - $4 + 1e-9 + 720) % 360 <= $6 - $4 + cell_deg + 2e-9)
+    select * from store.activity
+    where date <= $3::date and date + n_days::int > $2::date and not simulated and list_contains($1, study)
+        and latitude + {reach} >= $5 and latitude - {reach} <= $7
+        and (longitude + {reach} - $4 + 1e-9 + 720) % 360 <= $6 - $4 + 2 * {reach} + 2e-9
 """
 
 
 class Selection:
-    """Activity within an export's studies and days, and a box whose east may lie past 180."""
+    """Activity within an export's studies and days, and a box whose east may lie past 180.
 
-    def __init__(self, context: ExportContext, options: EmissionsExport, box: Sequence[float]) -> None:
+    A grid cell of activity counts if its centre lies in the box, or with `by_overlap` if any of it does.
+    """
+
+    def __init__(
+        self, context: ExportContext, options: EmissionsExport, box: Sequence[float], by_overlap: bool = False
+    ) -> None:
+        self._by_overlap = by_overlap
         self._context, self._options, self._box = context, options, [float(edge) for edge in box]
         self.studies = self._real_studies()
-        self.kinds = self.query(
+        self.kinds = self._query(
             f"""
             select {", ".join(KEYS)}, sum(dry_matter_kg) as dry_matter_kg, max(n_days) as n_days,
                 min(date) as first_day, max(date + n_days::int - 1) as last_day,
                 count(*) filter (coalesce(area_m2, 0) = 0 and dry_matter_kg > 0) as n_without_area
             from chosen group by all order by all
-            """
+            """,
+            options.start or dt.date.min,
+            options.end or dt.date.max,
         )
         """A row for each combination of `KEYS`."""
         if self.kinds.empty:
@@ -40,23 +49,18 @@ class Selection:
         self.first_day: dt.date = options.start or self.kinds["first_day"].min().date()
         self.last_day: dt.date = options.end or self.kinds["last_day"].max().date()
 
-    def query(self, sql: str, first: dt.date | None = None, last: dt.date | None = None) -> pd.DataFrame:
-        """A query on `chosen`: the selected rows that touch these days, by default the export's."""
-        days = first or self._options.start or dt.date.min, last or self._options.end or dt.date.max
-        chosen = f"with chosen as not materialized (select * from store.activity where {_CHOSEN})"
-        return self._context.frame(f"{chosen} {sql}", [self.studies, *days, *self._box])
-
     def months(self, columns: str) -> Iterator[tuple[pd.DatetimeIndex, pd.DataFrame]]:
         """Each month's days and the rows that touch them, in a fixed order. `kind` indexes `kinds`."""
         days = pd.date_range(self.first_day, self.last_day)
-        kinds = self.kinds[KEYS].reset_index(names="kind")
+        kinds = ", ".join(f"unnest(${8 + number}) as {key}" for number, key in enumerate([*KEYS, "kind"]))
+        sql = f"""
+            select date, n_days, {columns}, dry_matter_kg, kind
+            from chosen join (select {kinds}) using ({", ".join(KEYS)})
+            order by all
+        """
+        lists = [*(self.kinds[key].tolist() for key in KEYS), self.kinds.index.tolist()]
         for _, month in days.to_series().groupby(days.to_period("M")):
-            rows = self.query(
-                f"select date, n_days, {columns}, dry_matter_kg, {', '.join(KEYS)} from chosen order by all",
-                month.index[0].date(),
-                month.index[-1].date(),
-            )
-            yield month.index, rows.astype(kinds[KEYS].dtypes).merge(kinds, on=KEYS, how="left")
+            yield month.index, self._query(sql, month.index[0].date(), month.index[-1].date(), lists)
 
     def canonical(self, names: Sequence[str]) -> list[str]:
         """Species by their own names, from any alias."""
@@ -71,32 +75,24 @@ class Selection:
         )
         return list(dict.fromkeys(found.set_index("name")["species"].to_dict()[name] for name in names))
 
-    def factors(self, species: Sequence[str]) -> pd.DataFrame:
-        """g/kg, with a row for each of `kinds` and a column for each species; NaN where there is none."""
+    def factors(self, species: Sequence[str]) -> tuple[NDArray[np.float64], list[str]]:
+        """kg/kg, with a row for each of `kinds` and a column for each species, and remarks for the user.
+
+        A gap stops the export, unless the options allow zeros.
+        """
         found = self._context.frame(
             f"""
-            select {", ".join(KEYS)}, species, ef_g_per_kg from activity_factors
-            where species in ({", ".join("?" * len(species))})
+            select {", ".join(KEYS)}, species, ef_g_per_kg,
+                coalesce(n_studies = 0 and basis <> 'compilation', false) as indirect
+            from activity_factors where species in ({", ".join("?" * len(species))})
             """,
             species,
         )
         wide = found.pivot(index=KEYS, columns="species", values="ef_g_per_kg")
-        return wide.reindex(index=pd.MultiIndex.from_frame(self.kinds[KEYS]), columns=species).astype(float)
-
-    def complete_factors(self, species: Sequence[str]) -> tuple[NDArray[np.float64], str]:
-        """`factors` in kg/kg without gaps, and what was zeroed. A gap stops the export unless allowed."""
-        factors, gaps = self.factors(species), []
-        for name in species:
-            lacking = self.kinds[factors[name].isna().to_numpy() & (self.kinds["dry_matter_kg"] > 0)]
-            if factors[name].isna().all() and name not in (known := self._species_with_factors()):
-                fix = f"{did_you_mean(name, known)}Choose `species` from the view activity_factors."
-                if not known:
-                    fix = "Add evidence, set `published = true`, or give the source a table of `factors`."
-                raise InputError(self._options.path, f"there is no factor for {name!r}", fix)
-            if len(lacking):
-                share = lacking["dry_matter_kg"].sum() / self.kinds["dry_matter_kg"].sum()
-                biomes = sorted(set(lacking["biome"].replace("all", "an unknown biome")))
-                gaps.append(f"{name} in {', '.join(biomes)} ({100 * share:.2g} % of the dry matter)")
+        factors = wide.reindex(index=pd.MultiIndex.from_frame(self.kinds[KEYS]), columns=species).astype(
+            float
+        )
+        gaps = self._gaps(factors)
         if gaps and self._options.missing_factors == "stop":
             raise InputError(
                 self._options.path,
@@ -104,10 +100,32 @@ class Selection:
                 "Add factors or biomes for it, shorten `species`, or leave it out with "
                 '`missing_factors = "zero"`.',
             )
-        zeroed = f"Left out for want of a factor: {'; '.join(gaps)}." if gaps else ""
-        if zeroed:
-            self._context.note(zeroed)
-        return factors.fillna(0).to_numpy() / 1000, zeroed
+        remarks = [f"Left out for want of a factor: {'; '.join(gaps)}."] if gaps else []
+        indirect = self.kinds.merge(found[found["indirect"]].astype(self.kinds[KEYS].dtypes), on=KEYS)
+        if len(indirect):
+            cells = (f"{name} in {_biomes(rows)}" for name, rows in indirect.groupby("species"))
+            remarks.append(f"Factors borrowed or derived, with no study of their own: {'; '.join(cells)}.")
+        return factors.fillna(0).to_numpy() / 1000, remarks
+
+    def _gaps(self, factors: pd.DataFrame) -> list[str]:
+        gaps = []
+        for name in factors:
+            lacking = self.kinds[factors[name].isna().to_numpy() & (self.kinds["dry_matter_kg"] > 0)]
+            if factors[name].isna().all() and name not in (known := self._species_with_factors()):
+                fix = f"{did_you_mean(str(name), known)}Choose `species` from the view activity_factors."
+                if not known:
+                    fix = "Add evidence, set `published = true`, or give the source a table of `factors`."
+                raise InputError(self._options.path, f"there is no factor for {name!r}", fix)
+            if len(lacking):
+                share = lacking["dry_matter_kg"].sum() / self.kinds["dry_matter_kg"].sum()
+                gaps.append(f"{name} in {_biomes(lacking)} ({100 * share:.2g} % of the dry matter)")
+        return gaps
+
+    def _query(self, sql: str, first: dt.date, last: dt.date, more: Sequence[object] = ()) -> pd.DataFrame:
+        """A query on `chosen`: the selected rows that touch these days. Its own parameters start at $8."""
+        chosen = _CHOSEN.format(reach="cell_deg / 2" if self._by_overlap else "0")
+        parameters = [self.studies, first, last, *self._box, *more]
+        return self._context.frame(f"with chosen as not materialized ({chosen}) {sql}", parameters)
 
     def _species_with_factors(self) -> list[str]:
         return self._context.frame("select distinct species from activity_factors")["species"].tolist()
@@ -131,6 +149,10 @@ class Selection:
         if len(real) > 1 and not self._options.study:
             self._context.note(f"It adds up the activity of {', '.join(real)}. Set `study` to choose.")
         return sorted(set(self._options.study)) or real
+
+
+def _biomes(kinds: pd.DataFrame) -> str:
+    return ", ".join(sorted(set(kinds["biome"].replace("all", "an unknown biome"))))
 
 
 def share_within(rows: pd.DataFrame, first: pd.Timestamp, last: pd.Timestamp) -> NDArray[np.float64]:

@@ -7,6 +7,9 @@ from inventory.activity.tables import Activity, ActivityTotal
 from inventory.geography.classify import Atlas
 from inventory.plugin import StepContext
 
+ROWS_PER_GROUP = 122_880
+"""DuckDB writes whole row groups straight to disk. Batches of other sizes it has to merge afterwards."""
+
 _TOTALS = """
     select study, source_file, simulated, factor_set, fire_type, biome, ecoregion, season,
         -- Decimals add up to the same in any order.
@@ -14,26 +17,37 @@ _TOTALS = """
     from store.activity
     group by all
 """
+# Two files that share a day and a degree square, or two studies that share a month and one.
 _OVERLAP = """
-    with cells as (
-        select distinct simulated, study, load, source_file, date, floor(latitude) as y, floor(longitude) as x
-        from store.activity
+    with loads as (
+        select load, study, source_file, row_number() over (order by study, source_file, load)::int as number
+        from (select distinct load, study, source_file from store.activity)
     ),
-    shared as (
-        select min(source_file) as one, max(source_file) as other from cells
-        group by simulated, date, y, x having min(load) <> max(load)
-        union all
-        select min(source_file), max(source_file) from cells
-        group by simulated, date_trunc('month', date), y, x having min(study) <> max(study)
+    days as (
+        select simulated, date, floor(latitude)::int as y, floor(longitude)::int as x,
+            min(number) as low, max(number) as high
+        from store.activity join loads using (load)
+        where (select count(*) from loads) > 1
+        group by all
+    ),
+    months as (
+        select min(low) as low, max(high) as high, min([low, high]) filter (low < high) as same_day
+        from days group by simulated, date_trunc('month', date), y, x
     )
-    select one, other from shared group by all order by count(*) desc, one, other limit 1
+    select one.source_file as one, other.source_file as other
+    from months
+    join loads as one on one.number = coalesce(same_day[1], low)
+    join loads as other on other.number = coalesce(same_day[2], high)
+    where same_day is not null or one.study <> other.study
+    group by all order by count(*) desc, 1, 2 limit 1
 """
 
 
 def add_keys(context: StepContext) -> None:
     """The file's biome and ecoregion stand. The maps fill in those that it lacks."""
     atlas = Atlas(context)
-    for batch in context.batches("select owner as load, * exclude (owner) from store.activity_reports"):
+    query = "select owner as load, * exclude (owner) from store.activity_reports"
+    for batch in context.batches(query, rows=4 * ROWS_PER_GROUP):
         rows = batch.select(["latitude", "longitude", "date", "n_days", "simulated", "biome", "ecoregion"])
         places = rows.to_pandas(date_as_object=False)
         mapped = atlas.classify(places["latitude"], places["longitude"], places["date"], places["simulated"])

@@ -6,6 +6,7 @@ import pandas as pd
 from estimators.aerosol.fits import fit_dmdx, fit_dmdxdz, organic_growth
 from estimators.aerosol.plume import RANGES, Plume
 from ingest.vocabulary.keys import ALL
+from inventory.activity.steps import ROWS_PER_GROUP
 from inventory.aerosol.settings import SizeAgeingSettings
 from inventory.aerosol.tables import AgedFire, EmulatorSensitivity, EmulatorSkill, MtBachelorPlume
 from inventory.aerosol.trained import DATA, SENSITIVITY, SKILL, load_emulator
@@ -13,7 +14,6 @@ from inventory.geography.classify import Atlas
 from inventory.plugin import StepContext
 from inventory.winds.lookup import layer_winds
 
-_FIRES_PER_BATCH = 50_000
 _DEFAULTED = ("wind_m_per_s", "age_min", "mixing_depth_m", "dpm0_nm", "sigma0", "oa_ratio", "bc_fraction")
 _FRESH_AEROSOL = ("dpm0_nm", "sigma0", "oa_ratio", "bc_fraction")
 
@@ -45,7 +45,7 @@ def age_listed_plumes(context: StepContext) -> None:
     """The rows of the `plumes` sources. A place fills in the keys that a row lacks."""
     settings, atlas = context.settings(SizeAgeingSettings), Atlas(context)
     query = "select owner as load, * exclude (owner) from store.plume_fires"
-    for batch in context.batches(query, rows=_FIRES_PER_BATCH):
+    for batch in context.batches(query, rows=ROWS_PER_GROUP):
         fires = batch.to_pandas().assign(origin="plumes", season=ALL)
         if fires["latitude"].notna().any():
             keys = atlas.classify(fires["latitude"], fires["longitude"], fires["time"], fires["simulated"])
@@ -60,7 +60,7 @@ def age_finn_fires(context: StepContext) -> None:
     """A plume for each fire and day of FINN's per-fire output, as in the paper's Sect. 3.6."""
     settings = context.settings(SizeAgeingSettings)
     n_fires = n_without_wind = 0
-    for batch in context.batches(_FINN_FIRES, rows=_FIRES_PER_BATCH):
+    for batch in context.batches(_FINN_FIRES, rows=ROWS_PER_GROUP):
         fires = batch.to_pandas().assign(origin="finn", n_fires_listed=1)
         fires["time"] += pd.to_timedelta(
             ((settings.local_solar_hour - fires["longitude"] / 15) * 60).round(), unit="min"

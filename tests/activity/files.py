@@ -1,4 +1,7 @@
-"""Writes GFED4.1s's layout, and reads fluxes back with arithmetic of its own."""
+"""Writes GFED4.1s's layout, and reads the exports back with arithmetic of its own."""
+
+import datetime as dt
+import re
 
 import h5py
 import netCDF4
@@ -40,3 +43,45 @@ def gridded_kg(path, variable, days):
         area = cell_areas(north, north[1] - north[0], east[1] - east[0])[:, None]
         flux = dataset[variable][:].filled(np.nan).astype(float)
     return flux * area * 86_400 * np.reshape(days, (-1, 1, 1))
+
+
+def hemco_fluxes(config, day):
+    """The kg/s that each tracer gets on a day, from the config's fields by position."""
+    sections = dict(
+        re.findall(r"(?s)BEGIN SECTION (.*?)\n(.*?)\n[^\n]*END SECTION \1", config.read_text("ascii"))
+    )
+    entries = {
+        name: [line.split() for line in text.splitlines() if line[0] != "#"]
+        for name, text in sections.items()
+    }
+    scales = {"-": 1.0}
+    for number, _, value, *rest in entries.get("SCALE FACTORS", []):
+        assert rest == ["-", "-", "-", "xy", "1", "1"] and number not in scales
+        scales[number] = float(value)
+    names = [fields[1] for fields in entries["BASE EMISSIONS"]]
+    assert len(set(names)) == len(names)
+
+    when, totals = dt.datetime.fromisoformat(day), {}
+    for extension, _, file, variable, times, flag, axes, unit, tracer, scale, _, _ in entries[
+        "BASE EMISSIONS"
+    ]:
+        assert (extension, flag, axes) == ("0", "EFY", "xy")
+        for span, value in zip(times.split("/"), when.timetuple()[:4], strict=True):
+            assert int(span.split("-")[0]) <= value <= int(span.split("-")[-1])
+        path = config.parent / file.removeprefix("$ROOT/EMBERBASE/")
+        with netCDF4.Dataset(path) as dataset:
+            assert dataset[variable].units == unit
+            step = netCDF4.date2index(when, dataset["time"], select="exact")
+        kg_per_s = gridded_kg(path, variable, 1)[step].sum() / 86_400
+        totals[tracer] = totals.get(tracer, 0) + scales[scale] * kg_per_s
+    return totals
+
+
+def finn_columns(path):
+    """The header, and each column cut out at FINN's fixed widths."""
+    header, *lines = path.read_text("ascii").splitlines()
+    widths = [5, 10, 10, 3, 9, 9, *[10] * (header.count(",") - 5)]
+    assert {tuple(map(len, line.split(","))) for line in lines} == {tuple(widths)}
+    return header, np.genfromtxt(
+        lines, delimiter=widths[:1] + [n for width in widths[1:] for n in (1, width)]
+    ).T[::2]

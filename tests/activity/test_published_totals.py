@@ -1,10 +1,12 @@
 """With the stock tables as the factors, GFED's and FINN's own totals come out."""
 
+import gzip
+
 import numpy as np
 import pandas as pd
 import pytest
 
-from tests.activity.files import GFED_TYPES, gridded_kg, write_gfed
+from tests.activity.files import GFED_TYPES, finn_columns, gridded_kg, write_gfed
 from tests.support import Project
 
 FINN_OUTPUT = "models/finn25/generated_FINNv2.5_MOZART_2016.txt.gz"
@@ -81,16 +83,16 @@ def test_gridding_conserves_mass(built, study, days):
     assert gridded.sum() == pytest.approx(built.value(total, [study]), rel=1e-6)
 
 
-def test_our_per_fire_text_is_finns_own_to_its_printed_digits(built, shared_data):
-    paths = built.folder / "finn.txt", shared_data / FINN_OUTPUT
-    ours, theirs = (pd.read_csv(path) for path in paths)
-    assert list(ours) == list(theirs)
-    assert ours.DAY.is_monotonic_increasing
-    ours, theirs = (frame.sort_values(list(frame)[:8]).to_numpy() for frame in (ours, theirs))
-    np.testing.assert_array_equal(ours[:, :8], theirs[:, :8])
-    np.testing.assert_allclose(ours[:, 8:], theirs[:, 8:], rtol=0.002)
-    first_line = paths[0].read_text().splitlines()[1]
-    assert [len(field) for field in first_line.split(",")] == [5, 10, 10, 3, 9, 9, *[10] * 54]
+def test_our_per_fire_text_is_finns_own_to_its_printed_digits(built, shared_data, tmp_path):
+    (tmp_path / "theirs.txt").write_bytes(gzip.decompress((shared_data / FINN_OUTPUT).read_bytes()))
+    (header, ours), (finns_header, theirs) = map(
+        finn_columns, (built.folder / "finn.txt", tmp_path / "theirs.txt")
+    )
+    assert header == finns_header
+    assert (np.diff(ours[0]) >= 0).all()
+    ours, theirs = (columns[:, np.lexsort(columns[:8])] for columns in (ours, theirs))
+    np.testing.assert_array_equal(ours[:8], theirs[:8])
+    np.testing.assert_allclose(ours[8:], theirs[8:], rtol=0.002, equal_nan=False)
 
 
 def test_finns_fires_become_plumes(built):

@@ -87,6 +87,9 @@ def test_a_filter_cuts_a_monthly_row_by_its_days(project):
         ("DAY,TIME,GENVEG,LATI,LONGI,AREA,CO\n1,1200,1,44,-121,1E6,5\n", "no BMASS"),
         ("date,latitude,longitude,dry_matter\n2019-08-03,44,-121,5\n", "no unit"),
         ("date,latitude,longitude,dry_matter (kg/m2)\n2019-08-03,44,-121,5\n", "not a unit of dry_matter"),
+        ("date,latitude,longitude,dry_matter_mg\n2019-08-03,44,-121,5\n", "milligrams"),
+        ("date,latitude,lon (deg W),dry_matter_kg\n2019-08-03,44,121,5\n", "degrees north and east"),
+        ("date,lat (rad),lon (rad),dry_matter_kg\n2019-08-03,0.7,2.1,5\n", "degrees north and east"),
         ("date,latitude,longitude,frp_mw\n2019-08-03,44,-121,5\n", "overpass_hours"),
     ],
 )
@@ -95,8 +98,30 @@ def test_what_cannot_give_a_mass_is_refused(project, text, complaint):
         read(project.write("a_2019.csv", text))
 
 
-def test_a_steady_fire_seen_twice_burns_for_a_day(project):
-    path = project.write("a.csv", "time,lat,lon,frp_mw\n2019-08-03 01:30,0,0,10\n2019-08-03 13:30,0,0,10\n")
+@pytest.mark.parametrize(("period", "cell", "n_days"), [("month", "2020-02", 29), ("year", "2020", 366)])
+def test_a_month_or_year_needs_no_day(project, period, cell, n_days):
+    text = f"{period},lat (deg N),lon (WGS84),dm_kg\n{cell},1,1,5\n2020-13,1,1,5\n"
+    frame, result = read(project.write("a.csv", text), period=period)
+    assert frame[["date", "n_days"]].values.tolist() == [[pd.Timestamp(cell), n_days]]
+    assert [reject.line for reject in result.rejects] == [3]
+
+
+@pytest.mark.parametrize(("second", "doubted"), [("2019-09-01", True), ("2019-08-02", False)])
+def test_daily_rows_that_look_monthly_are_pointed_out(project, second, doubted):
+    _, result = read(project.write("a.csv", f"{TABLE}2019-08-01,1,1,peat,5\n{second},1,1,peat,5\n"))
+    assert any("period" in note for note in result.notes) == doubted
+
+
+@pytest.mark.parametrize(("header", "complaint"), [("frp", "no unit"), ("frp (%)", "not a unit of power")])
+def test_the_unit_of_power_is_never_guessed(project, header, complaint):
+    with pytest.raises(InputError, match=complaint):
+        read(project.write("a.csv", f"date,lat,lon,{header}\n2019-08-03,0,0,10\n"), overpass_hours=[13.5])
+
+
+@pytest.mark.parametrize(("header", "power"), [("frp_mw", 10), ("FRP (MW)", 10), ("frp_kW", 10_000)])
+def test_a_steady_fire_seen_twice_burns_for_a_day(project, header, power):
+    rows = f"2019-08-03 01:30,0,0,{power}\n2019-08-03 13:30,0,0,{power}\n"
+    path = project.write("a.csv", f"time,lat,lon,{header}\n{rows}")
     frame, result = read(path, overpass_hours=[1.5, 13.5], night_floor=1e6)
     assert frame.dry_matter_kg.sum() == pytest.approx(10 * 86_400 * 0.41)
     assert "12.00 h" in result.notes[-1]
