@@ -1,0 +1,64 @@
+"""MERET's split of measured carbon into background and burned, along flights."""
+
+from typing import Any
+
+import pandas as pd
+
+from reports.drawing import BLUE, GREY, VERMILION, key, legend, new_figure, panel
+from reports.parts import Gallery, Panel, Section, Views
+from reports.selection import evenly, real_first, stated
+from reports.words import counted
+
+_FLIGHTS_SHOWN = 3
+_SAMPLES_SHOWN = 500
+_FLIGHTS = """
+select study, flight, simulated from plume_samples where c_burn_ppm is not null
+group by all order by min(time), study, flight"""
+_SAMPLES = """
+select time, plume, c_total_ppm, c_background_ppm, c_burn_ppm, c_burn_se_ppm from plume_samples
+where study = $1 and flight = $2 and c_burn_ppm is not null order by all"""
+
+
+def _panel(flight: Any, samples: pd.DataFrame) -> Panel:
+    shown, began = evenly(samples, _SAMPLES_SHOWN), samples["time"].min()
+    minutes = (shown["time"] - began).dt.total_seconds() / 60
+    figure, (above, below) = new_figure(3.8, 2)
+    above.plot(minutes, shown["c_total_ppm"], "x", color=GREY, ms=3, mew=0.6)
+    above.plot(minutes, shown["c_background_ppm"], "o", color=BLUE, ms=2.5, mew=0)
+    above.set_ylabel("CO2 + CO (ppm)")
+    burned, error = shown["c_burn_ppm"], shown["c_burn_se_ppm"]
+    below.plot(minutes, burned, "^", color=VERMILION, ms=3, mew=0)
+    # One broken line, where a line for each bar would triple the figure's size.
+    bars = pd.concat([burned - error, burned + error, burned * float("nan")], axis=1).to_numpy().ravel()
+    below.plot(minutes.repeat(3), bars, color=VERMILION, linewidth=0.5, alpha=0.5)
+    below.set(ylabel="C_burn (ppm)", xlabel=f"Time since {began:%Y-%m-%d %H:%M} UTC (min)")
+    figure.align_ylabels()
+    keys = [key("measured", GREY, "x"), key("background", BLUE, "o"), key("burned ± s.e.", VERMILION, "^")]
+    legend(figure, keys)
+    detail = f"{counted(samples['plume'].nunique(), 'plume')}, {flight.study}. "
+    detail += stated(len(shown), len(samples), "samples", "spread along the flight", "plume_samples")
+    return panel(figure, flight.flight, detail, flight.simulated)
+
+
+def section(views: Views) -> Section:
+    """Flights from the first to the last."""
+    flights = views.frame(_FLIGHTS)
+    panels = [
+        _panel(flight, views.frame(_SAMPLES, [flight.study, flight.flight]))
+        for flight in real_first(flights, _FLIGHTS_SHOWN).itertuples()
+    ]
+    note = stated(
+        len(panels),
+        len(flights),
+        "flights",
+        "spread from the first to the last, real ones first",
+        "plume_samples",
+    )
+    return Section(
+        "flights",
+        "Flights",
+        "MERET splits the carbon of each sample of smoke into what was burned (C_burn) and the background "
+        "that it mixed with. Clean air between the plumes is not drawn.",
+        [Gallery(panels, note)],
+        "No smoke samples yet. An aircraft source, with CO2, CO and several tracers of fire, would fill this.",
+    )

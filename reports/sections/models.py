@@ -1,0 +1,97 @@
+"""Our factors beside those of GFED and FINN.
+
+A model's factors are rows of `model` (GFED or FINN), `origin` (the table's name), `species`, `biome` and
+`value` in g/kg. FINN has two values for temperate forest.
+"""
+
+import pandas as pd
+
+from reports.drawing import BIOME_STYLES, BLUE, GREEN, VERMILION, key, legend, new_figure, panel
+from reports.parts import Gallery, Panel, Section, Table, Views
+from reports.words import biome_name, number
+
+_DRAWN = ("CO2", "CO", "CH4", "NMOC", "NOx", "NH3", "PM2.5", "PM10", "BC")
+_STYLES = {"GFED": (VERMILION, "D", -0.24), "FINN": (GREEN, "s", 0.24)}
+_BUILT_IN = """
+select upper(left(study, 4)) as model, 'the built-in ' || study as origin, species, biome, value
+from published_figures where study in ('gfed4.1s', 'finn2.5') and quantity = 'ef'
+order by model, species, biome, label"""
+_OURS = """
+select species, biome, ef_g_per_kg, low_g_per_kg, high_g_per_kg, basis from emission_factors
+where (ecoregion, season, mce_class) = ('all', 'all', 'all') order by all"""
+
+
+def built_in_factors(views: Views) -> pd.DataFrame:
+    """The models' factors that ship with Emberbase."""
+    return views.frame(_BUILT_IN)
+
+
+def _panel(species: str, ours: pd.DataFrame, theirs: pd.DataFrame) -> Panel:
+    biomes = [biome for biome in BIOME_STYLES if biome in set(ours["biome"])]
+    figure, (axes,) = new_figure(0.9 + 0.29 * len(biomes))
+    for row in ours.itertuples():
+        y = biomes.index(row.biome)
+        axes.plot([row.low_g_per_kg, row.high_g_per_kg], [y, y], color=BLUE)
+        axes.plot(row.ef_g_per_kg, y, "o", color=BLUE, mfc="white" if row.basis == "compilation" else BLUE)
+    keys = [key("Ours, 68 % range", BLUE, "o", "-")]
+    for model, rows in theirs[theirs["biome"].isin(biomes)].groupby("model"):
+        colour, marker, offset = _STYLES[model]
+        axes.plot(rows["value"], rows["biome"].map(biomes.index) + offset, marker, color=colour, ms=4)
+        keys.append(key(model, colour, marker, ms=4))
+    axes.set_yticks(range(len(biomes)), map(biome_name, biomes))
+    axes.set(xlabel=f"{species} (g/kg)", ylim=(len(biomes) - 0.5, -0.5))
+    axes.tick_params(axis="y", length=0)
+    axes.grid(axis="x")
+    legend(figure, keys)
+    return panel(figure, species)
+
+
+def _table(ours: pd.DataFrame, theirs: pd.DataFrame) -> pd.DataFrame:
+    pairs = ours.merge(theirs, on=["species", "biome"])
+    return pd.DataFrame(
+        {
+            "Species": pairs["species"],
+            "Biome": pairs["biome"].map(biome_name),
+            "Model": pairs["model"],
+            "Theirs (g/kg)": pairs["value"],
+            "Ours (g/kg)": pairs["ef_g_per_kg"],
+            "Ours / theirs": pairs["ef_g_per_kg"] / pairs["value"].where(pairs["value"] > 0),
+            "Our 68 % range (g/kg)": [
+                f"{number(row.low_g_per_kg)} – {number(row.high_g_per_kg)}" for row in pairs.itertuples()
+            ],
+            "Our basis": pairs["basis"],
+        }
+    )
+
+
+def section(views: Views, given: pd.DataFrame | None) -> Section:
+    """A table that the user gave replaces that model's built-in one."""
+    theirs = built_in_factors(views)
+    note = ""
+    if given is not None:
+        theirs = pd.concat([theirs[~theirs["model"].isin(given["model"])], given])
+    if given is None or "FINN" not in set(given["model"]):
+        note = "Only NMOC and PM10 of FINN are built in: the report's finn key adds the rest from your copy."
+    ours = views.frame(_OURS)
+    ours = ours[ours["biome"].isin(BIOME_STYLES)]
+    shared = set(ours.merge(theirs, on=["species", "biome"])["species"])
+    panels = [
+        _panel(name, ours[ours["species"] == name], theirs[theirs["species"] == name])
+        for name in _DRAWN
+        if name in shared
+    ]
+    origins = "; ".join(
+        f"{model}: {origin}" for model, origin in theirs.groupby("model")["origin"].first().items()
+    )
+    return Section(
+        "models",
+        "Beside GFED and FINN",
+        "Our factor at each biome's reference MCE. A hollow point has no studies behind it: it is a "
+        "compilation's value, often the model's own, so its agreement shows nothing.",
+        [
+            Gallery(panels, f"{origins}. FINN has two types of temperate forest. {note}"),
+            Table("Every factor that we share with a model", _table(ours, theirs), folded=True),
+        ],
+        "Nothing to compare. This needs factors, and either published = true or a model's table under the "
+        "report's gfed or finn key.",
+    )
