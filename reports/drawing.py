@@ -93,6 +93,17 @@ def logarithmic(axes: Axes, which: str) -> None:
     axis.set_minor_locator(NullLocator())
 
 
+def named_rows(names: Sequence[str]) -> tuple[Figure, Axes]:
+    """A figure with a row for each name, at y = 0, 1, ... from the top."""
+    figure, (axes,) = new_figure(1.0 + 0.27 * max(len(names), 3))
+    axes.set_yticks(range(len(names)), names)
+    axes.set_ylim(len(names) - 0.5, -0.5)
+    axes.tick_params(axis="y", length=0)
+    axes.locator_params(axis="x", nbins=5)
+    axes.grid(axis="x")
+    return figure, axes
+
+
 def key(label: str, colour: str, marker: str = "", line: str = "", **options: Any) -> Line2D:
     """An entry for `legend`."""
     return Line2D([], [], label=label, color=colour, marker=marker, linestyle=line, **options)

@@ -14,6 +14,7 @@ from reports.parts import Views
 from reports.sections import (
     burns,
     changes,
+    coefficients,
     coverage,
     factors,
     flights,
@@ -63,6 +64,7 @@ def render(views: Views, model_tables: pd.DataFrame | None = None) -> str:
             burns.section(views),
             flights.section(views),
             plumes.section(views),
+            coefficients.section(views),
             sizes.section(views),
             validation.section(views),
             changes.section(views),

@@ -6,7 +6,7 @@ A model's factors are rows of `model` (GFED or FINN), `origin` (the table's name
 
 import pandas as pd
 
-from reports.drawing import BIOME_STYLES, BLUE, GREEN, VERMILION, key, legend, new_figure, panel
+from reports.drawing import BIOME_STYLES, BLUE, GREEN, VERMILION, key, legend, named_rows, panel
 from reports.parts import Gallery, Panel, Section, Table, Views
 from reports.words import biome_name, number
 
@@ -28,7 +28,7 @@ def built_in_factors(views: Views) -> pd.DataFrame:
 
 def _panel(species: str, ours: pd.DataFrame, theirs: pd.DataFrame) -> Panel:
     biomes = [biome for biome in BIOME_STYLES if biome in set(ours["biome"])]
-    figure, (axes,) = new_figure(0.9 + 0.29 * len(biomes))
+    figure, axes = named_rows([biome_name(biome) for biome in biomes])
     for row in ours.itertuples():
         y = biomes.index(row.biome)
         axes.plot([row.low_g_per_kg, row.high_g_per_kg], [y, y], color=BLUE)
@@ -38,10 +38,7 @@ def _panel(species: str, ours: pd.DataFrame, theirs: pd.DataFrame) -> Panel:
         colour, marker, offset = _STYLES[model]
         axes.plot(rows["value"], rows["biome"].map(biomes.index) + offset, marker, color=colour, ms=4)
         keys.append(key(model, colour, marker, ms=4))
-    axes.set_yticks(range(len(biomes)), map(biome_name, biomes))
-    axes.set(xlabel=f"{species} (g/kg)", ylim=(len(biomes) - 0.5, -0.5))
-    axes.tick_params(axis="y", length=0)
-    axes.grid(axis="x")
+    axes.set_xlabel(f"{species} (g/kg)")
     legend(figure, keys)
     return panel(figure, species)
 

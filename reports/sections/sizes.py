@@ -17,8 +17,8 @@ sampled as (
     select study, source_file, plume, line, count(*) over () as n_fires from fires where method = 'fit_dmdx'
     order by hash(study, plume, line), study, source_file, plume, line limit {_FIRES_SHOWN}
 )
-select method, aerosol_kg_per_s / wind_m_per_s as dmdx_kg_per_m, age_min, dpm_nm, sigma, in_range, n_fires,
-    simulated
+select method, aerosol_kg_per_s / wind_m_per_s as dmdx_kg_per_m, dpm_nm, sigma, dpm_nm - dpm0_nm as growth_nm,
+    sigma - sigma0 as sigma_change, in_range, n_fires, simulated
 from fires join sampled using (study, source_file, plume, line) order by all"""
 _BY_BIOME = """
 select study as "Study", replace(biome, '_', ' ') as "Biome", method as "Method", dpm_nm as "Diameter (nm)",
@@ -27,14 +27,15 @@ from aged_size_summaries where (ecoregion, season) = ('all', 'all')
 order by simulated, study, biome <> 'all', biome, method"""
 _LABELS = {
     "dmdx_kg_per_m": "Aerosol loading dM/dx (kg/m)",
-    "age_min": "Age (min)",
+    "growth_nm": "Change of median diameter (nm)",
+    "sigma_change": "Change of width σ (no unit)",
     "dpm_nm": "Aged median diameter (nm)",
     "sigma": "Aged width σ (no unit)",
 }
 _PANELS = {
-    "Diameter against loading": ("dmdx_kg_per_m", "dpm_nm"),
-    "Diameter against age": ("age_min", "dpm_nm"),
-    "Width against loading": ("dmdx_kg_per_m", "sigma"),
+    "Growth since emission": ("dmdx_kg_per_m", "growth_nm"),
+    "Narrowing since emission": ("dmdx_kg_per_m", "sigma_change"),
+    "The aged modes": ("dpm_nm", "sigma"),
 }
 
 
