@@ -104,7 +104,7 @@ def named_rows(names: Sequence[str]) -> tuple[Figure, Axes]:
     return figure, axes
 
 
-def key(label: str, colour: str, marker: str = "", line: str = "", **options: Any) -> Line2D:
+def key(label: str, colour: str, marker: str = "", line: Any = "", **options: Any) -> Line2D:
     """An entry for `legend`."""
     return Line2D([], [], label=label, color=colour, marker=marker, linestyle=line, **options)
 

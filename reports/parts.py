@@ -30,6 +30,8 @@ class Gallery:
 
     panels: Sequence[Panel]
     note: str = ""
+    folded_under: str = ""
+    """A title to hide the figures under until it is opened."""
 
     def __len__(self) -> int:
         return len(self.panels)

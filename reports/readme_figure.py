@@ -9,6 +9,7 @@ from typing import Any
 import duckdb
 import pandas as pd
 from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
 
 from reports.drawing import BLUE, GREY, VERMILION, house_style, key, legend, svg_of
 from reports.parts import Views
@@ -16,7 +17,7 @@ from reports.sections.mce import MCE_LABEL, factor_curves, factor_points
 from reports.sections.models import built_in_factors
 
 _BIOME = "temperate_forest"
-_SPECIES = ("CH4", "PM2.5")
+_SPECIES = ("CH4", "NH3")
 
 
 @dataclass(frozen=True)
@@ -31,7 +32,7 @@ def readme_figure(views: Views) -> str:
     """Temperate forest's real evidence against MCE, our curve and GFED's one value, as SVG."""
     gfed = built_in_factors(views).query("model == 'GFED' and biome == @_BIOME").set_index("species")["value"]
     with house_style():
-        figure = Figure(figsize=(7.6, 3.0))
+        figure = Figure(figsize=(7.8, 3.3), layout=ConstrainedLayoutEngine(w_pad=0.12, h_pad=0.08))
         for axes, species in zip(figure.subplots(1, 2), _SPECIES, strict=True):
             points = factor_points(views, species).query("biome == @_BIOME and not simulated")
             curve = factor_curves(views, species).query("biome == @_BIOME")
@@ -42,6 +43,7 @@ def readme_figure(views: Views) -> str:
             axes.plot(curve["mce"], curve["value"], color=BLUE, linewidth=2)
             axes.set(xlabel=f"{MCE_LABEL}, smoldering to flaming", ylabel="Emission factor (g/kg)", ylim=0)
             axes.set_title(f"{species}, temperate forest", loc="left", fontweight="bold")
+            axes.locator_params(nbins=5)
             axes.grid()
         keys = [
             key("field fires or means", GREY, "o", mfc="black"),

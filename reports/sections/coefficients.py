@@ -1,17 +1,19 @@
 """NOx per unit of fire radiative energy, by biome, month and ecoregion."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
+from dataclasses import replace
 
 import pandas as pd
 from matplotlib.figure import Figure
 
-from reports.drawing import BIOME_ORDER, BIOME_STYLES, BLUE, GREY, key, legend, named_rows, new_figure, panel
+from reports.drawing import BIOME_ORDER, BLUE, GREY, SERIES, key, legend, named_rows, new_figure, panel
 from reports.parts import Gallery, Panel, Section, Views
 from reports.selection import real_first, stated
 from reports.words import biome_name, shortened
 
 _PANELS_SHOWN = 6
-_ECOREGIONS_SHOWN = 14
+_ECOREGIONS_SHOWN = 10
+_ECOREGIONS_BY_MONTH = 4
 _LABEL = "NOx coefficient (g/MJ)"
 _VIEW = "emission_coefficients"
 _SERIES = ["study", "method", "simulated", "published"]
@@ -20,7 +22,7 @@ select study, method, simulated, published, split, biome, ecoregion, try_cast(mo
     ec_g_per_mj as value, se_g_per_mj as se,
     max(ec_g_per_mj) filter (split = 'biome') over (partition by study, method, simulated, published, biome)
         as whole_biome
-from {_VIEW} where ec_g_per_mj is not null and split in ('biome', 'month', 'ecoregion')
+from {_VIEW} where ec_g_per_mj is not null and split in ('biome', 'month', 'ecoregion', 'ecoregion, month')
 order by published, study, method, simulated, {BIOME_ORDER}, ecoregion, month, value"""
 
 
@@ -54,49 +56,58 @@ def _by_ecoregion(rows: pd.DataFrame) -> Panel:
 
 
 def _by_month(rows: pd.DataFrame) -> Panel:
+    fires = rows[rows["ecoregion"] != "all"].groupby("ecoregion")["n"].sum()
+    largest = fires.sort_values(ascending=False, kind="stable").index[:_ECOREGIONS_BY_MONTH]
     figure, (axes,) = new_figure(3.1)
     keys = []
-    for biome, own in rows.groupby("biome", sort=False):
-        colour, marker = BIOME_STYLES.get(biome, (GREY, "*"))
-        # A month without a coefficient breaks the line.
-        year = own.set_index("month").reindex(range(1, 13))
-        axes.errorbar(year.index, year["value"], year["se"], color=colour, marker=marker, elinewidth=0.7)
-        keys.append(key(biome_name(biome), colour, marker, "-"))
+    for ecoregion, (colour, marker) in [("all", (GREY, "*")), *zip(largest, SERIES, strict=False)]:
+        if len(own := rows[rows["ecoregion"] == ecoregion]):
+            # A month without a coefficient breaks the line.
+            year = own.set_index("month")[["value", "se"]].reindex(range(1, 13))
+            line, name = ("--", "whole biome") if ecoregion == "all" else ("-", shortened(ecoregion, 24))
+            axes.errorbar(
+                year.index, year["value"], year["se"], fmt=marker + line, color=colour, elinewidth=0.7
+            )
+            keys.append(key(name, colour, marker, line))
     axes.set_xticks(range(1, 13), list("JFMAMJJASOND"))
     axes.set(xlabel="Month (UTC)", ylabel=_LABEL, xlim=(0.5, 12.5))
     axes.grid(axis="y")
-    legend(figure, keys)
-    return _panel(figure, "By month", rows)
+    legend(figure, keys, columns=2)
+    remark = stated(len(largest), len(fires), "ecoregions", "those with most fires", _VIEW)
+    return _panel(figure, f"By month: {biome_name(rows['biome'].iloc[0])}", rows, remark)
 
 
-def _panels(
-    rows: pd.DataFrame, keys: list[str], draw: Callable[[pd.DataFrame], Panel], things: str
-) -> tuple[list[Panel], str]:
-    groups = rows[keys].drop_duplicates()
-    chosen = real_first(groups, _PANELS_SHOWN)
-    panels = [draw(rows.merge(chosen[i : i + 1])) for i in range(len(chosen))]
-    return panels, stated(len(chosen), len(groups), things, "spread over the studies, real ones first", _VIEW)
+def _gallery(rows: pd.DataFrame) -> Gallery:
+    panels, notes = [], []
+    for name, splits, keys, draw in (
+        ("biome", ["biome"], _SERIES, _by_biome),
+        ("month", ["month", "ecoregion, month"], [*_SERIES, "biome"], _by_month),
+        ("ecoregion", ["ecoregion"], [*_SERIES, "biome"], _by_ecoregion),
+    ):
+        split = rows[rows["split"].isin(splits)]
+        groups = split[keys].drop_duplicates()
+        chosen = real_first(groups, _PANELS_SHOWN)
+        panels += [draw(split.merge(chosen.iloc[[i]])) for i in range(len(chosen))]
+        how = "spread over studies and biomes, real ones first"
+        notes.append(stated(len(chosen), len(groups), f"figures by {name}", how, _VIEW))
+    return Gallery(panels, " ".join(notes))
 
 
 def section(views: Views) -> Section:
     """Studies and methods are never pooled, so each has its own figures."""
     rows = views.frame(_COEFFICIENTS)
-    drawn = [
-        _panels(rows[rows["split"] == split], keys, draw, f"figures by {split}")
-        for split, keys, draw in (
-            ("biome", _SERIES, _by_biome),
-            ("month", _SERIES, _by_month),
-            ("ecoregion", [*_SERIES, "biome"], _by_ecoregion),
-        )
-    ]
-    notes = [note for _, note in drawn if note]
-    if "month" not in set(rows["split"]):
-        notes.append("No month has a coefficient: that takes more fires, from an omi or fire_rates source.")
+    ours, published = _gallery(rows[~rows["published"]]), _gallery(rows[rows["published"]])
+    sources = "Many fires' rates, from a tropomi, omi or fire_rates source,"
+    introduction = (
+        "Grams of NOx, as NO, for each MJ that fires radiate, with one standard error. Groups with too few "
+        "fires have no coefficient and are not drawn."
+    )
+    if rows["month"].isna().all():
+        introduction += f" No month has one yet. {sources} would add them."
     return Section(
         "coefficients",
         "Coefficients",
-        "Grams of NOx, as NO, for each MJ that fires radiate, with one standard error. Groups with too few "
-        "fires have no coefficient and are not drawn.",
-        [Gallery([one for panels, _ in drawn for one in panels], " ".join(notes))],
-        "No coefficients yet. Many fires' rates, from a tropomi, omi or fire_rates source, would fill this.",
+        introduction,
+        [ours, replace(published, folded_under="Published coefficients") if len(ours) else published],
+        f"No coefficients yet. {sources} would fill this.",
     )

@@ -102,7 +102,8 @@ def section(views: Views) -> Section:
         "Against MCE",
         "Modified combustion efficiency rises from smoldering to flaming. Points are fires or means as "
         "reported: hollow from the lab, filled from the field. Lines are our recommended values for field "
-        "fires, within the MCE that a biome's studies span.",
+        "fires, within the MCE that a biome's studies span. They also rest on other biomes and on "
+        "converted values, such as PM2.5 from PM1, which are not drawn.",
         [
             Gallery(
                 panels,

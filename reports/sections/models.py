@@ -17,7 +17,7 @@ select upper(left(study, 4)) as model, 'the built-in ' || study as origin, speci
 from published_figures where study in ('gfed4.1s', 'finn2.5') and quantity = 'ef'
 order by model, species, biome, label"""
 _OURS = """
-select species, biome, ef_g_per_kg, low_g_per_kg, high_g_per_kg, basis from emission_factors
+select species, biome, ef_g_per_kg, low_g_per_kg, high_g_per_kg, basis, n_studies from emission_factors
 where (ecoregion, season, mce_class) = ('all', 'all', 'all') order by all"""
 
 
@@ -32,7 +32,7 @@ def _panel(species: str, ours: pd.DataFrame, theirs: pd.DataFrame) -> Panel:
     for row in ours.itertuples():
         y = biomes.index(row.biome)
         axes.plot([row.low_g_per_kg, row.high_g_per_kg], [y, y], color=BLUE)
-        axes.plot(row.ef_g_per_kg, y, "o", color=BLUE, mfc="white" if row.basis == "compilation" else BLUE)
+        axes.plot(row.ef_g_per_kg, y, "o", color=BLUE, mfc=BLUE if row.n_studies else "white")
     keys = [key("Ours, 68 % range", BLUE, "o", "-")]
     for model, rows in theirs[theirs["biome"].isin(biomes)].groupby("model"):
         colour, marker, offset = _STYLES[model]
@@ -83,12 +83,12 @@ def section(views: Views, given: pd.DataFrame | None) -> Section:
     return Section(
         "models",
         "Beside GFED and FINN",
-        "Our factor at each biome's reference MCE. A hollow point has no studies behind it: it is a "
-        "compilation's value, often the model's own, so its agreement shows nothing.",
+        "Our factor at each biome's reference MCE. A hollow point has no study in its biome. It is "
+        "borrowed from other biomes or from a compilation, often the model's own, so agreement shows little.",
         [
             Gallery(panels, f"{origins}. FINN has two types of temperate forest. {note}"),
             Table("Every factor that we share with a model", _table(ours, theirs), folded=True),
         ],
-        "Nothing to compare. This needs factors, and either published = true or a model's table under the "
-        "report's gfed or finn key.",
+        "Nothing to compare. Set published = true, or add a source of factors and name a model's table under "
+        "the report's gfed or finn key.",
     )

@@ -67,7 +67,7 @@ def section(views: Views) -> Section:
         "sizes",
         "Size ageing",
         "Particles coagulate, so a dense, old plume holds larger ones in a narrower mode. Hollow points lie "
-        "outside the ranges of Sakamoto et al. (2016). Simulated fires are drawn only if there are no others.",
+        "outside the ranges of Sakamoto et al. (2016). Simulated fires are drawn only if none is real.",
         [
             Gallery(panels, note),
             first_rows(

@@ -40,9 +40,11 @@ function matching(query) {
     const hits = searched.map(([codes, texts]) => [codes, texts.map((text) => text.includes(word))]);
     rows = rows.filter((row) => hits.some(([codes, hit]) => hit[codes[row]]));
   }
-  // "CO" is part of many names, so a species that is named in full comes first.
-  const named = (list, text) => text !== "" && list.includes(text);
-  const rank = spellings.map((list) => (named(list, query) ? 0 : words.some((word) => named(list, word)) ? 1 : 2));
+  // "NO" is part of many names, and NOx's formula, so a species that is named in full comes first.
+  const closeness = (list, text) => (list[0] === text ? 2 : Number(text !== "" && list.includes(text)));
+  const rank = spellings.map(
+    (list) => -3 * closeness(list, query) - Math.max(0, ...words.map((word) => closeness(list, word))),
+  );
   return rows.slice().sort((a, b) => rank[columns.species.codes[a]] - rank[columns.species.codes[b]]);
 }
 
@@ -85,7 +87,7 @@ function factorRow(row) {
       element("small", "narrow", basis),
     ),
     element("td", "number", element("b", "", at("ef", row))),
-    element("td", "number", at("low", row) && `${at("low", row)} – ${at("high", row)}`),
+    element("td", "number", at("low", row) && `${at("low", row)}–${at("high", row)}`),
     element("td", "roomy number", at("mce", row)),
     element("td", "roomy", basis),
     element("td", "roomy", sources(row)),

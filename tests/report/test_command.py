@@ -1,0 +1,91 @@
+"""The command, the build option and the file that they write."""
+
+import re
+import shutil
+
+import matplotlib
+
+from tests.pipeline.fires import fires_csv, source
+from tests.support import Project
+
+EXPORT = '[[export]]\nformat = "report"\npath = "report.html"\n'
+
+
+def sections(path):
+    return dict(re.findall(r'(?s)<section id="(\w+)">(.*?)</section>', path.read_text("utf-8")))
+
+
+def test_the_demo_fills_every_section_that_a_first_build_can(demo_report):
+    found = sections(demo_report)
+    assert len(found) == 12
+    assert {name for name, html in found.items() if '</h2>\n<p class="empty">' in html} <= {"changes"}
+
+
+def test_the_command_repeats_the_builds_bytes_whatever_the_users_style(demo_project, demo_report, project):
+    with matplotlib.rc_context({"font.size": 30, "text.usetex": True, "svg.hashsalt": None}):
+        outcome = project.run("report", "-c", demo_project.folder)
+    assert outcome.status == 0, outcome.stderr
+    assert (project.folder / "report.html").read_bytes() == demo_report.read_bytes()
+
+
+def test_simulated_figures_are_marked_and_real_ones_are_not(demo_report):
+    found = sections(demo_report)
+    for name in ("burns", "flights", "plumes", "sizes"):
+        marks = [found[name].count(mark) for mark in ("<figure>", "</span></figcaption>", "SIMULATED DATA")]
+        assert marks[0] > 0 and len(set(marks)) == 1
+    ours, published = found["coefficients"].split("Published coefficients")
+    assert ours.count("<figure>") == ours.count("SIMULATED DATA") > 0
+    assert ">simulated</text>" in found["mce"]
+    assert "simulated" not in (published + found["factors"] + found["coverage"] + found["models"]).lower()
+
+
+def test_every_figure_names_a_unit_and_no_id_repeats(demo_report):
+    html = demo_report.read_text("utf-8")
+    figures = re.findall(r"(?s)<svg.*?</svg>", html)
+    assert len(figures) > 30 and all(re.search(r"\([^<]+\)</text>", svg) for svg in figures)
+    ids = re.findall(r' id="([^"]+)"', html)
+    assert len(ids) == len(set(ids))
+
+
+def test_an_empty_warehouse_says_what_would_fill_each_section(project):
+    project.configure('[build]\nreport = "out/report.html"').build()
+    found = sections(project.folder / "out/report.html")
+    assert len(found) == 12
+    assert all(re.search(r'</h2>\n<p class="empty">[^<]*source', html) for html in found.values())
+
+
+def test_only_the_changes_depend_on_history(tmp_path):
+    edited, scratch = Project(tmp_path / "edited"), Project(tmp_path / "scratch")
+    for ch4 in (4, 8):
+        edited.write("a.csv", fires_csv(ch4=ch4))
+        edited.configure(source("a.csv") + EXPORT).build()
+    shutil.copytree(edited.folder, scratch.folder, ignore=shutil.ignore_patterns("*.duckdb*", ".*", "*.html"))
+    scratch.build()
+    after, fresh = (sections(one.folder / "report.html") for one in (edited, scratch))
+    assert [name for name in after if after[name] != fresh[name]] == ["changes"]
+    assert re.search(r"<td>CH4</td><td>savanna</td>.*<td>\+(99|10\d)\.\d\d %</td><td>a.csv", after["changes"])
+    edited.build(full=True)
+    assert (edited.folder / "report.html").read_bytes() == (scratch.folder / "report.html").read_bytes()
+
+
+def test_a_partial_build_and_failed_checks_are_shown(project):
+    project.write("a.csv", fires_csv() + "odd,92,4,1\n")
+    project.write("b.csv", "")
+    project.configure(source("a.csv") + source("b.csv") + EXPORT).build(skip_bad=True)
+    assert "it skipped 1 file" in (project.folder / "report.html").read_text("utf-8")
+    validation = sections(project.folder / "report.html")["validation"]
+    assert "<td>b.csv</td><td>factors</td>" in validation and "MCE must lie between" in validation
+
+
+def test_bad_arguments_are_refused_and_write_nothing(project):
+    assert "there is no warehouse" in project.run("report").stderr
+    project.configure().build()
+    project.write("finn.csv", "not,a\nmodel,table\n")
+    for arguments, message in {
+        ("--set", "finn=finn.csv"): "not FINN's layout",
+        ("--set", "gfed=absent.txt"): "no such file",
+        ("inventory.toml",): "would overwrite",
+    }.items():
+        outcome = project.run("report", *arguments)
+        assert outcome.status == 2 and message in outcome.stderr
+    assert not list(project.folder.glob("*report*"))
