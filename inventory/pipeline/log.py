@@ -55,11 +55,13 @@ def logging_to_stderr() -> Iterator[None]:
     logging.captureWarnings(True)
     for each in loggers:
         each.addHandler(handler)
+        each.propagate = False  # some libraries give the root logger a handler, which would repeat each line
     try:
         yield
     finally:
         for each in loggers:
             each.removeHandler(handler)
+            each.propagate = True
         logging.captureWarnings(False)
         logger.setLevel(logging.NOTSET)
 

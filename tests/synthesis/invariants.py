@@ -45,7 +45,8 @@ def check_invariants(frame):
     explained = frame(
         """select
             sum(weight) as weight,
-            exp(sum(weight * ln(adjusted_g_per_kg))) * first(consistency_factor) / first(median_g_per_kg) as ratio,
+            exp(sum(weight * ln(adjusted_g_per_kg))) * first(consistency_factor)
+                / first(median_g_per_kg) as ratio,
             max(abs(e.ef_g_per_kg * mce_adjustment * lab_adjustment * study_adjustment * biome_adjustment
                 / adjusted_g_per_kg - 1)) as misfit
         from factor_explanations e join emission_factors f using (species, biome)

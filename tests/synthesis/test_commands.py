@@ -4,9 +4,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from benchmarks.comparison import side_by_side, tables
 from estimators.synthesis.skill import summarise
 from inventory.synthesis.skill import left_out_studies
-from tests.support import Project
+from tests.support import ROOT, Project
 from tests.synthesis.invariants import check_invariants
 
 
@@ -78,3 +79,9 @@ def test_skill_beats_the_static_mean_where_mce_matters_and_never_sees_the_left_o
     bench.run(studies[1:])
     assert own["recommended"].to_dict() == pytest.approx(bench.rows()["ef_g_per_kg"].to_dict())
     assert own.at["CH4", "arithmetic_mean"] == pytest.approx(np.mean([s["CH4"] for s in studies[1:]]))
+
+
+def test_the_comparison_in_the_manual_is_current(real_project):
+    manual = (ROOT / "docs/comparison.md").read_text("utf-8")
+    for table in tables(side_by_side(real_project.warehouse)):
+        assert table in manual

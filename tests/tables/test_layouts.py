@@ -113,7 +113,7 @@ def test_a_header_alone_is_an_empty_table(read, content):
         ("<!DOCTYPE html><html>Log in</html>", "web page"),
         (b"\x89HDF\r\n", "HDF5"),
         (bytes(range(256)) * 9, "binary"),
-        (gzip.compress(CLEAN.encode())[:-12], "cut short"),
+        (gzip.compress(CLEAN.encode(), mtime=0)[:-12], "cut short"),
         (zipped(a_csv=CLEAN, b_csv=CLEAN), "one table"),
         ("time,CO (ppb)\ns,ppm\n1,2\n", "disagree"),
     ],

@@ -1,0 +1,88 @@
+"""The tables of docs/comparison.md: `python -m benchmarks.comparison WAREHOUSE`."""
+
+import sys
+
+import numpy as np
+import pandas as pd
+
+import inventory
+from benchmarks.harness import SHARED_DATA
+from ingest.model_tables import read_finn_table, read_gfed_table
+
+SPECIES = "CO2 CO CH4 NOx NH3 HCN SO2 HCHO CH3OH CH3CHO C2H4 C2H6 benzene toluene PM2.5 OC BC".split()  # noqa: SIM905
+# Each biome's column in NEIVA, GFED and FINN.
+_FIRE_TYPES = {
+    "savanna": ("savanna", "SAVA", "1"),
+    "shrubland": ("chaparral", None, "2"),
+    "tropical_forest": ("tropical_forest", "DEFO", "3"),
+    "temperate_forest": ("temperate_forest", "TEMF", "4"),
+    "boreal_forest": ("boreal_forest", "BORF", "5"),
+    "cropland": ("crop_residue", "AGRI", "9"),
+    "peat": ("peat", "PEAT", None),
+}
+_NEIVA_NAMES = {"NOx_as_NO": "NOx", "PM2.5*": "PM2.5"}
+_PEERS = ["NEIVA", "GFED4", "GFED5", "FINN"]
+
+
+def side_by_side(warehouse: object) -> pd.DataFrame:
+    """Our factor, its range and each peer's, by biome and species."""
+    neiva = pd.read_csv(SHARED_DATA / "neiva/data/CSV/Recommended_EF.csv")
+    neiva["name"] = neiva["compound"].map(_NEIVA_NAMES).fillna(neiva["id"])
+    with inventory.connect(str(warehouse)) as connection:
+        ours = connection.sql(
+            """select biome, species, ef_g_per_kg as ours, low_g_per_kg, high_g_per_kg, n_studies
+            from emission_factors where (ecoregion, season, mce_class) = ('all', 'all', 'all')"""
+        ).df()
+        neiva = connection.sql("select species_named(name) as species, * from neiva").df()
+    neiva = neiva.groupby("species").first()
+    models = SHARED_DATA / "models"
+    tables = [
+        table.groupby(["fire_type", "species"])["value"].first()
+        for table in (
+            read_gfed_table(models / "gfed4/GFED4_Emission_Factors.txt"),
+            read_gfed_table(models / "gfed5/GFED5_emission_factors.txt"),
+            read_finn_table(models / "finn25/EFs_byGenVeg_c20210601.csv"),
+        )
+    ]
+    peers = [
+        (
+            biome,
+            species,
+            neiva[f"AVG_{column}"].get(species),
+            *(table.get((key, species)) for table, key in zip(tables, (gfed, gfed, finn), strict=True)),
+        )
+        for biome, (column, gfed, finn) in _FIRE_TYPES.items()
+        for species in SPECIES
+    ]
+    frame = pd.DataFrame(peers, columns=["biome", "species", *_PEERS]).astype(dict.fromkeys(_PEERS, float))
+    return frame.merge(ours)
+
+
+def tables(frame: pd.DataFrame) -> list[str]:
+    """Markdown: a summary by peer, then a table per biome. Bold is over a factor of two from ours."""
+    ratios = frame[_PEERS].rdiv(frame["ours"], axis=0)
+    apart = np.abs(np.log2(ratios)) > 1
+    summary = ["| beside | cells | median of ours / theirs | within a factor of two |", "|---" * 4 + "|"]
+    for peer, ratio in ratios.items():
+        close = 1 - apart[peer].sum() / ratio.count()
+        summary.append(f"| {peer} | {ratio.count()} | {ratio.median():.2f} | {100 * close:.0f} % |")
+    parts = ["\n".join(summary)]
+    for biome, rows in frame.groupby("biome", sort=False):
+        lines = [f"| {biome} | ours | 68 % range | studies | {' | '.join(_PEERS)} |", "|---" * 8 + "|"]
+        for index, row in rows.iterrows():
+            theirs = [
+                f"**{_short(row[peer])}**" if apart.at[index, peer] else _short(row[peer]) for peer in _PEERS
+            ]
+            spread = f"{_short(row['low_g_per_kg'])} to {_short(row['high_g_per_kg'])}"
+            cells = [row["species"], _short(row["ours"]), spread, str(row["n_studies"]), *theirs]
+            lines.append(f"| {' | '.join(cells)} |")
+        parts.append("\n".join(lines))
+    return parts
+
+
+def _short(value: float) -> str:
+    return "" if np.isnan(value) else f"{value:.0f}" if value >= 10 else f"{value:.2g}"
+
+
+if __name__ == "__main__":
+    print("\n\n".join(tables(side_by_side(sys.argv[1]))))
