@@ -18,6 +18,9 @@ from numpy.typing import NDArray
 from ingest.reading import Reading, Reject
 from ingest.rules import Rule, Suite
 
+_OWN_LINE = "_stated_on_line"
+"""Ends a column that gives the line of a value stated apart from its row. Validation uses it up."""
+
 
 @dataclass(frozen=True)
 class Outcome:
@@ -101,6 +104,8 @@ def _rejects(frame: pd.DataFrame, rows: NDArray[Any], rule: Rule) -> list[Reject
         values = frame[column].iloc[rows] if column in frame else [None] * len(rows)
         return [None if pd.isna(value) else value for value in values]
 
+    own_line = rule.column + _OWN_LINE
+    lines = cells(own_line if own_line in frame else "line")
     # In a long table, the species says more than the name of the value column.
     return [
         Reject(
@@ -111,7 +116,7 @@ def _rejects(frame: pd.DataFrame, rows: NDArray[Any], rule: Rule) -> list[Reject
             file=file,
         )
         for line, value, species, file in zip(
-            cells("line"), cells(rule.column), cells("species"), cells("source_file"), strict=True
+            lines, cells(rule.column), cells("species"), cells("source_file"), strict=True
         )
     ]
 
@@ -143,4 +148,7 @@ def validate(readings: Sequence[Reading], suite: Suite) -> list[list[Outcome]]:
             readings[i].frames[name] = cleaned[~dropped] if dropped.any() else cleaned
     for reading in readings:
         reading.rejects = list(dict.fromkeys(reading.rejects))
+        for name, frame in reading.frames.items():
+            if own_lines := [column for column in frame if column.endswith(_OWN_LINE)]:
+                reading.frames[name] = frame.drop(columns=own_lines)
     return outcomes

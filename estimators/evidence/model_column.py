@@ -1,6 +1,6 @@
 """One fire type of a model's table: the best number for each row, and the rows that follow from others."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from enum import IntEnum
 
@@ -20,7 +20,7 @@ LUMPS = {
 _SUMS = {"xylenes": ("o-xylene", "m,p-xylene"), "butanes": ("n-butane", "i-butane")}
 # Species mass per mass of carbon, as HEMCO converts GFED's lumps.
 _MASS_PER_CARBON = {"Higher_Alkanes": 58.12 / (4.3 * 12), "Higher_Alkenes": 42.08 / 36}
-_FINER_PARTICLES = {"PM2.5": "TPC", "PM10": "PM2.5", "TPM": "PM10"}
+_PARTICLE_SIZES = ("TPC", "PM2.5", "PM10", "TPM")
 
 
 class Origin(IntEnum):
@@ -69,8 +69,8 @@ class ModelColumn:
     carbon_fraction_of: Callable[[str], float]
     listed_organics: Sequence[str] = ()
     """The table's organic gases, which its remainder must not count again."""
-    splits_nox: bool = False
-    """Whether the table has NO and NO2 beside NOx."""
+    rows: Collection[str] = ()
+    """The table's species, which must agree with each other."""
 
     def cell(self, species: str) -> Cell | None:
         """The factor of a species or of a derived row; None where there is no number anywhere."""
@@ -85,9 +85,9 @@ class ModelColumn:
             return self._lump(species)
         if species in _SUMS:
             return self._sum(species)
-        if species in ("NOx", "NO", "NO2") and self.splits_nox:
+        if species in ("NOx", "NO", "NO2") and "NO2" in self.rows:
             return self._nitrogen_oxides().get(species)
-        if species in _FINER_PARTICLES:
+        if species in _PARTICLE_SIZES:
             return self._particles(species)
         return self._remainder() if species == "NMOC_remainder" else self._given(species)
 
@@ -122,14 +122,20 @@ class ModelColumn:
         return {"NOx": nox, "NO": no, "NO2": no2}
 
     def _particles(self, species: str) -> Cell | None:
-        """A size class holds the finer ones, so an older figure gives way to our evidence on those."""
-        given, finer_name = self._given(species), _FINER_PARTICLES[species]
-        finer = self.cell(finer_name)
-        if species == "TPM" and (finer is None or finer.origin is not Origin.EVIDENCE):
-            finer, finer_name = self.cell("PM2.5"), "PM2.5"
-        if given and finer and finer.origin is Origin.EVIDENCE and finer.value > given.value:
-            how = f"raised from {given.value:g} ({given.origin.name.lower()}) to its part {finer_name}"
-            return replace(finer, detail=how, derived=True, n_studies=0)
+        """A size class holds the finer ones. Older figures give way, but `base` is not set against itself."""
+        given, size = self._given(species), _PARTICLE_SIZES.index(species)
+        if given is None:
+            return None
+        was = f"from {given.value:g} ({given.origin.name.lower()})"
+        for name in _PARTICLE_SIZES[size + 1 :]:
+            whole = self._given(name)
+            if whole and whole.origin is Origin.EVIDENCE < given.origin and whole.value < given.value:
+                given = replace(whole, detail=f"lowered {was} to {name}", derived=True, n_studies=0)
+        for name in _PARTICLE_SIZES[:size]:
+            if (part := self.cell(name)) and part.value > given.value:
+                both_base = part.origin is given.origin is Origin.BASE
+                if part.origin is Origin.EVIDENCE or (name in self.rows and not both_base):
+                    given = replace(part, detail=f"raised {was} to its part {name}", derived=True, n_studies=0)
         return given
 
     def _remainder(self) -> Cell | None:

@@ -15,6 +15,7 @@ OXIDE_CARBON = "<carbon in CO2 and CO>"
 INCOMPLETENESS = "<1 - MCE>"
 
 NITROGEN_OXIDES = ("NOx", "NO", "NO2")
+ASSUMED_SPLIT = "NOx split by an assumed ratio"
 
 _PARTICLE_MASS = ("PM1", "PM2.5", "PM10", "TPM", "OA", "OC", "TPC", "BrC")
 _NITROGEN_TOTALS = ("NOx", "NOy")

@@ -8,6 +8,7 @@ import pandas as pd
 
 from estimators.synthesis.assumptions import Assumptions
 from estimators.synthesis.chemistry import (
+    ASSUMED_SPLIT,
     CARBON_PER_CO,
     CARBON_PER_CO2,
     NITROGEN_OXIDES,
@@ -167,8 +168,10 @@ def with_nitrogen_oxides(curves: pd.DataFrame, assumptions: Assumptions) -> pd.D
     better, worse = ("NO", "NO2") if rank["NO"] >= rank["NO2"] else ("NO2", "NO")
 
     def derive(species: str, parent: str, ef_as_no: float, note: str) -> None:
-        curves.loc[species] = curves.loc[parent]
-        curves.loc[species, ["ef", "basis", "note"]] = [ef_as_no * per_no[species], "derived", note]
+        nonlocal curves
+        row = curves.loc[[parent]].rename(index={parent: species})
+        row = row.assign(ef=ef_as_no * per_no[species], basis="derived", note=note)
+        curves = pd.concat([curves.drop(index=species, errors="ignore"), row])
 
     if rank[better] > rank["NOx"]:
         if rank[worse] < 0:
@@ -180,7 +183,7 @@ def with_nitrogen_oxides(curves: pd.DataFrame, assumptions: Assumptions) -> pd.D
         derive(worse, "NOx", as_no["NOx"] - as_no[better], f"NOx less {better}")
     elif rank[worse] < 0 or as_no[better] + as_no[worse] == 0:
         for species in share:
-            derive(species, "NOx", as_no["NOx"] * share[species], "NOx split by an assumed ratio")
+            derive(species, "NOx", as_no["NOx"] * share[species], ASSUMED_SPLIT)
     else:
         for species in share:
             if rank[species] < rank["NOx"]:
@@ -236,7 +239,8 @@ def with_nmoc(curves: pd.DataFrame, assumptions: Assumptions) -> pd.DataFrame:
     narrowing = study / (share @ members["study_variance"])  # the members' own errors partly cancel
     row = members.loc[[share.idxmax()]].set_axis(["NMOC"])
     row = row.assign(
-        **{name: share @ members[name] for name in ("slope", "mean_factor", "measured_share")},
+        **{name: share @ members[name] for name in ("slope", "mean_factor")},
+        measured_share=min(share @ members["measured_share"], 1.0),
         **{
             name: share @ members[name] * narrowing
             for name in ("error_variance", "slope_variance", "covariance")

@@ -7,6 +7,7 @@ from estimators.synthesis.cells import stacked
 from estimators.synthesis.chemistry import CARBON_PER_CO, CARBON_PER_CO2, OXIDE_CARBON
 from estimators.synthesis.factors import Evidence, Synthesis
 
+_HIGHEST_MCE = 0.999  # at 1 there is no CO, and no factor leads from none to some
 _ADJUSTMENTS = {f"{name}_shift": f"{name}_adjustment" for name in ("mce", "lab", "study", "biome")}
 
 
@@ -58,7 +59,7 @@ def _studies(curves: pd.DataFrame, weights: pd.DataFrame, evidence: Evidence) ->
 
     # CO2 and CO show what each study reported, or else what its carbon and MCE imply.
     oxides = rows["quantity"] == OXIDE_CARBON
-    mce = rows["mce"].fillna(rows["reference_mce"])
+    mce = rows["mce"].fillna(rows["reference_mce"]).clip(upper=_HIGHEST_MCE)
     implied = rows["value"] * np.where(
         rows["species"] == "CO", (1 - mce) / CARBON_PER_CO, mce / CARBON_PER_CO2
     )

@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 
 from estimators.synthesis.assumptions import Assumptions
 from estimators.synthesis.chemistry import INCOMPLETENESS
-from estimators.synthesis.evidence import ALL
+from estimators.synthesis.evidence import ALL, smoldering
 from estimators.synthesis.pooling import Pooled
 
 PLACE = ["ecoregion", "season"]
@@ -31,8 +31,9 @@ def shape(
 ) -> pd.DataFrame:
     """Each cell's shift from the biome in ln units, shrunk by the errors of what is known of it.
 
-    `values` are the biome's study values by place: `study`, `residual`, `variance`, `study_variance` and
-    `weight`. Only their differences count, and the shifts that they give average to none under `weight`.
+    `values` are the biome's study values by place: `study`, `residual`, `variance`, `study_variance`,
+    `weight` and `mce_factor`, which leads from the study's MCE to the place's. Only their differences count,
+    and the places, each at its own MCE, average to the biome under `weight`.
     `ratios` observe a shift directly: `study`, `shift`, `variance`.
     """
     observed = pd.concat([values[[*PLACE, "study", "variance"]], ratios[[*PLACE, "study", "variance"]]])
@@ -61,7 +62,7 @@ def shape(
         shift[measured] += (
             np.log((members @ parts)[measured] / in_cell[measured]) - (reach[:, own] @ scores)[measured]
         )
-        shift -= np.log(parts.sum()) * (reach[:, own] > 0).any(axis=1)
+        shift -= np.log(parts @ values["mce_factor"].to_numpy(float)) * (reach[:, own] > 0).any(axis=1)
     n_studies = np.array([len(set(study[row])) for row in members])
     return cells.assign(
         shift=shift,
@@ -117,6 +118,7 @@ def place_mces(
         variance=assumptions.fire_sd**2 / rows["n"],
         study_variance=assumptions.mce_sd**2 + rows.groupby("study")["shared_variance"].transform("mean"),
         weight=weight / weight.sum(),
+        mce_factor=1.0,
     )
     shifts = shape(places, rows, rows[:0].assign(shift=0.0), 1.0, assumptions)
     return {name: shifts[name].to_numpy() for name in ("shift", "shift_variance")}
@@ -128,7 +130,7 @@ def place_values(by_place: pd.DataFrame, pooled: Pooled | None, assumptions: Ass
     `by_place` has `y`, its covariate `x`, and `spread`.
     """
     if pooled is None:
-        return by_place[:0].assign(residual=0.0, variance=0.0, study_variance=0.0, weight=0.0)
+        return by_place[:0].assign(residual=0.0, variance=0.0, study_variance=0.0, weight=0.0, mce_factor=1.0)
     weights, levels = pooled.weights, pooled.levels
     named = (
         (by_place[PLACE] != ALL)
@@ -137,7 +139,8 @@ def place_values(by_place: pd.DataFrame, pooled: Pooled | None, assumptions: Ass
         .transform("any")
     )
     keys = ["quantity", "biome", "study", "lab"]
-    own = weights.loc[weights["biome"] == weights["target"], [*keys, "lab_shift", "study_shift", "weight"]]
+    own = weights[weights["biome"] == weights["target"]]
+    own = own[[*keys, "lab_shift", "study_shift", "weight"]].assign(study_x=smoldering(own["mce"], assumptions))
     fitted = levels[["quantity", "biome", "x", "slope", "study_variance"]].rename(
         columns={"x": "reference_x"}
     )
@@ -147,6 +150,7 @@ def place_values(by_place: pd.DataFrame, pooled: Pooled | None, assumptions: Ass
     sampling = rows["spread"] ** 2 * (assumptions.fire_sd**2 / rows["n"] + assumptions.cell_sd**2)
     return rows.assign(
         residual=rows["y"] + rows["lab_shift"] + rows["study_shift"] + to_reference,
+        mce_factor=np.exp(rows["slope"] * (rows["x"] - rows["study_x"]).fillna(0.0)),
         variance=sampling + (rows["undetected"] * assumptions.undetected_sd) ** 2,
         study_variance=rows["study_variance"] + rows.groupby(keys[:3])["shared_variance"].transform("mean"),
         weight=weight / weight.groupby([rows["quantity"], rows["biome"]]).transform("sum"),

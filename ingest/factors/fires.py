@@ -48,8 +48,10 @@ def describe_fires(
     fires["longitude"] = fires["longitude"].mask(
         fires["longitude"].between(180, 360, "right"), fires["longitude"] - 360
     )
-    for record in fires.index[(fires["mce"] > 1) | (fires["mce"] < LOWEST_MCE)][:5]:
+    fires["mce_line"] = np.nan
+    for record in fires.index[(fires["mce"] > 1) | (fires["mce"] < LOWEST_MCE)]:
         line, header = extract.locate("mce", record)
+        fires.loc[record, "mce_line"] = line
         if header not in (None, *(use.column for use in extract.uses.values() if use.meaning == "mce")):
             extract.notes.append(
                 f"Line {line}, column {header!r}: {fires['mce'][record]:g} cannot be an MCE."

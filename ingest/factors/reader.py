@@ -167,6 +167,8 @@ def _frames(rows: pd.DataFrame, extract: Extract) -> dict[str, pd.DataFrame]:
         return np.array([getattr(one, name, None) for one in what], object)[frame["quantity"]]
 
     shared = [*(["study"] if rows["study"].notna().any() else []), *_REPORT, "mce", "n"]
+    rows = rows.assign(mce_stated_on_line=rows["mce_line"].fillna(rows["line"]))
+    shared.append("mce_stated_on_line")
     is_factor = np.array([isinstance(one, Species) for one in what], bool)[rows["quantity"]]
     factors, optics = rows[is_factor], rows[~is_factor & ~rows["below_detection"]]
     for row in rows[~is_factor & rows["below_detection"]].itertuples():

@@ -110,7 +110,8 @@ def _find_header(rows: Sequence[Row], expect: Sequence[str]) -> Row | None:
     plain = [row for row in rows if row.filled and not row.is_comment]
     width, _ = usual_width(plain)
     fullest = max((row.filled for row in plain if len(row.cells) == width), default=0)
-    wide = [row for row in plain if row.filled >= max(0.7 * fullest, min(fullest, 2))]
+    # The corner above a column of row labels is often blank.
+    wide = [row for row in plain if row.filled + _has_blank_corner(row) >= max(0.7 * fullest, min(fullest, 2))]
     # A header may lack the rows' trailing delimiter, or have one of its own.
     narrowest = max((row.extent for row in plain[-20:] if len(row.cells) == width), default=0)
     fitting = [row for row in wide if len(row.cells) >= narrowest and row.extent <= width]
@@ -130,6 +131,10 @@ def _find_header(rows: Sequence[Row], expect: Sequence[str]) -> Row | None:
         return above
     # Fires may be named 1, 2, 3 or by date, but a row of fractions needs more proof of being a header.
     return header if data_share(header) < 0.5 or expected > _has_fractions(header) else above
+
+
+def _has_blank_corner(row: Row) -> bool:
+    return not row.cells[0] and row.filled > 1
 
 
 def _has_fractions(row: Row) -> bool:

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 import pandas as pd
 
 from estimators.evidence.model_column import CARBON_G_PER_MOL, Cell, ModelColumn, Origin
+from estimators.synthesis.chemistry import ASSUMED_SPLIT
 from ingest.model_tables import species_of_label
 from ingest.vocabulary.species import built_in_vocabulary
 from inventory.exports.layouts import Layout
@@ -70,7 +71,9 @@ def _carbon_fraction(species: str) -> float:
 def _recommended(factors: pd.DataFrame, digits: int) -> dict[str, Candidates]:
     by_biome: dict[str, Candidates] = defaultdict(dict)
     for row in factors.dropna(subset="ef_g_per_kg").itertuples():
-        origin = Origin.EVIDENCE if row.n_studies else Origin.BORROWED
+        # A model's own ratio of NO to NO2 rests on measurements, so it goes before an assumed one.
+        is_measured = row.n_studies and ASSUMED_SPLIT not in str(row.note)
+        origin = Origin.EVIDENCE if is_measured else Origin.BORROWED
         origin = Origin.BUILT_IN if row.basis == "compilation" else origin
         keys = ", ".join(key for key in (row.ecoregion, row.season) if key != "all")
         spread = (row.high_g_per_kg - row.low_g_per_kg) / 2
@@ -136,7 +139,7 @@ def fill_table(
             where = row.file + f", line {row.line}" * bool(row.line)
             cell = Cell(row.value, Origin.BASE, where, spread=getattr(row, "variation", None))
             candidates[species_of(row.label) or row.label].append(cell)
-        return ModelColumn(candidates, _carbon_fraction, organics, splits_nox="NO2" in species.values())
+        return ModelColumn(candidates, _carbon_fraction, organics, set(species.values()))
 
     columns = {name: [column(name, biome) for biome in biomes] for name, biomes in layout.biomes.items()}
     cells = {

@@ -96,7 +96,7 @@ def _write_studies(context: StepContext) -> dict[str, str]:
 def _merged(
     reports: pd.DataFrame, studies: dict[str, str], quantity: Sequence[str], value: str
 ) -> pd.DataFrame:
-    renamed = reports["study"].map(studies).where(~reports["simulated"]).fillna(reports["study"])
+    renamed = reports["study"].mask(~reports["simulated"], reports["study"].replace(studies))
     reports = reports.assign(study=renamed, distance=_distance(reports["owner"]))
     return reports.assign(superseded_by=superseded_by(reports, quantity, value)).drop(
         columns=["owner", "distance"]

@@ -13,6 +13,7 @@ from inventory.pipeline.manifest import digest
 from inventory.pipeline.state import BuildState, Unit
 from inventory.plugin import Kind, Step
 from inventory.plugin.contexts import Rows, S
+from inventory.threads import one_blas_thread
 from inventory.warehouse.objects import tables_behind
 from inventory.warehouse.queries import Reader, insert_query, insert_rows
 from inventory.warehouse.row import Row, table_name
@@ -93,7 +94,8 @@ def run_step(state: BuildState, step: Step) -> bool:
         return False
     log.info("step", f"Running {step.name}", step=step.name)
     context = DraftContext(state, step, owner)
-    step.run(context)
+    with one_blas_thread():
+        step.run(context)
     if context.refused:
         fingerprint = digest(fingerprint, context.refused)
     state.units[owner] = Unit(fingerprint, " ".join(sorted(context.written)), complete=not context.refused)

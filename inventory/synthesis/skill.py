@@ -11,6 +11,7 @@ from ingest.vocabulary.keys import BIOMES
 from inventory.plugin.contexts import Queries
 from inventory.synthesis.inputs import poolable, read_inputs
 from inventory.synthesis.settings import SynthesisSettings
+from inventory.threads import one_blas_thread
 
 
 def left_out_studies(warehouse: Queries, min_studies: int, announce: Callable[[str], None]) -> pd.DataFrame:
@@ -19,8 +20,9 @@ def left_out_studies(warehouse: Queries, min_studies: int, announce: Callable[[s
     inputs = read_inputs(warehouse, SynthesisSettings.model_validate_json(next(iter(stored), "{}")))
     measured = poolable(inputs.factors, list(BIOMES), inputs.excluded)
     try:
-        return left_out_predictions(
-            measured, inputs.traits, list(BIOMES), inputs.assumptions, min_studies, announce
-        )
+        with one_blas_thread():
+            return left_out_predictions(
+                measured, inputs.traits, list(BIOMES), inputs.assumptions, min_studies, announce
+            )
     except EstimateError as error:
         raise InputError("skill", error.cause, error.fix) from None

@@ -12,7 +12,7 @@ def test_agrees_with_statsmodels_reml():
     x = rng.normal(size=len(study))
     y = 1.5 + 0.8 * x + rng.normal(0, 0.6, 12)[study] + rng.normal(0, 0.3, len(study))
     data = pd.DataFrame({"quantity": 0, "study": study, "row": range(len(y)), "x": x, "y": y, "level": 1.0})
-    peer = smf.mixedlm("y ~ x", data, groups="study").fit(reml=True, method="powell", xtol=1e-9, ftol=1e-12)
+    peer = smf.mixedlm("y ~ x", data, groups="study").fit(reml=True, method="powell", ftol=1e-12)
 
     terms = [
         Term("slope", ("quantity",), "x", 100.0, prior_dof=np.inf),

@@ -28,6 +28,8 @@ def test_near_wavelengths_pool_unless_one_study_has_both(bench):
     given = [("a", 401, 4.0), ("b", 405, 6.0), ("a", 870, 1.0), ("a", 875, 0.9)]
     bench.run(optics=[absorption(*row) for row in given])
     rows = bench.frame("from optical_properties where biome = 'savanna'")
-    assert rows["value"].tolist() == approx([5.0, 5.0, 1.0, 0.9], rel=0.02)
+    at_401, at_405, at_870, at_875 = rows["value"]
+    assert at_401 == at_405 == approx(5.0, rel=0.02) and at_875 / at_870 == approx(0.9)
+    assert 1.0 <= at_870 < 5.0 / 4.0  # study a reads low at 401 nm, and part of that is put down to the study
     assert rows["n_studies"].tolist() == [2, 2, 1, 1]
     assert np.isnan(rows["mce"]).all()
