@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from ingest.errors import InputError
-from inventory import registry
+from inventory import api, registry
 from inventory.config.paths import CONFIG_NAME
 from inventory.pipeline import log
 
@@ -20,14 +20,16 @@ _EXPORTS = {
 }
 
 
-def write_demo(folder: Path) -> Path:
-    """Write the project, and return its config."""
+def build_demo(folder: Path) -> None:
+    """Write the project and build it, after a small build that gives `emberbase diff` something to show."""
     config = folder / CONFIG_NAME
     is_ours = config.is_file() and config.read_bytes().startswith(_MARK.encode())
     if not is_ours and folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
         raise InputError(folder, "it holds files that are not the demo's", "Name a new or empty folder.")
     folder.mkdir(parents=True, exist_ok=True)
-    config.write_text(_MARK, encoding="utf-8")
+    log.info("demo", "Building the built-in tables less one study, for the next build to differ from")
+    config.write_text(f'{_MARK}[synthesis]\nexclude = ["liu2017"]\n', encoding="utf-8")
+    api.build(config)
     log.info("demo", f"Simulating observations in {folder}")
     tables = [subject.demo(folder).strip() for subject in registry.subjects().values() if subject.demo]
     tables += [
@@ -36,4 +38,4 @@ def write_demo(folder: Path) -> Path:
         if name in registry.exports()
     ]
     config.write_text("\n\n".join([_MARK.strip(), *tables]) + "\n", encoding="utf-8")
-    return config
+    api.build(config)

@@ -5,10 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from estimators.constants import CARBON_G_PER_MOL
+
 Floats = NDArray[np.float64]
 Codes = NDArray[np.intp]
 
-CARBON_G_PER_MOL = 12.011
 STANDARD_AIR_MOL_PER_M3 = 101325 / (8.314462 * 273.15)
 CARBON_UG_PER_M3_PER_PPM = CARBON_G_PER_MOL * STANDARD_AIR_MOL_PER_M3
 _MEDIAN_SE_PER_MEAN_SE = np.sqrt(np.pi / 2)

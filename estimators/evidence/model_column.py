@@ -4,8 +4,8 @@ from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from enum import IntEnum
 
-CARBON_G_PER_MOL = 12.011
-NO_PER_NO2 = 30.006 / 46.006
+from estimators.constants import NO_PER_NO2
+
 # NEIVA v1.1's recipes for GFED's lumps, which are in g of carbon.
 LUMPS = {
     "Toluene_lump": ("benzene", "toluene", "xylenes"),
@@ -129,13 +129,16 @@ class ModelColumn:
         was = f"from {given.value:g} ({given.origin.name.lower()})"
         for name in _PARTICLE_SIZES[size + 1 :]:
             whole = self._given(name)
-            if whole and whole.origin is Origin.EVIDENCE < given.origin and whole.value < given.value:
+            outranks = whole and whole.origin is Origin.EVIDENCE and given.origin is not Origin.EVIDENCE
+            if whole and outranks and whole.value < given.value:
                 given = replace(whole, detail=f"lowered {was} to {name}", derived=True, n_studies=0)
         for name in _PARTICLE_SIZES[:size]:
             if (part := self.cell(name)) and part.value > given.value:
                 both_base = part.origin is given.origin is Origin.BASE
                 if part.origin is Origin.EVIDENCE or (name in self.rows and not both_base):
-                    given = replace(part, detail=f"raised {was} to its part {name}", derived=True, n_studies=0)
+                    given = replace(
+                        part, detail=f"raised {was} to its part {name}", derived=True, n_studies=0
+                    )
         return given
 
     def _remainder(self) -> Cell | None:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from estimators.constants import CARBON_G_PER_MOL
 from estimators.errors import EstimateError
 from estimators.lab import formulas
 from estimators.lab.excess import Excess, Integrator
@@ -110,7 +111,7 @@ def analyse_burn(
             "Check the units of CO2 and CO; if it is real, lower min_mce under [lab].",
         )
     particle_carbon_g = _particle_carbon(species, optics, inputs, method)
-    carbon_mol = particle_carbon_g / formulas.CARBON_G_PER_MOL
+    carbon_mol = particle_carbon_g / CARBON_G_PER_MOL
     for one in channels:
         if one.name in moles:
             carbon_mol = carbon_mol + one.carbon_atoms * moles[one.name]

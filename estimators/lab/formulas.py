@@ -5,10 +5,10 @@ from typing import TypeVar
 
 import numpy as np
 
+from estimators.constants import CARBON_G_PER_MOL
 from estimators.errors import EstimateError
 from estimators.lab.series import Floats
 
-CARBON_G_PER_MOL = 12.011
 GAS_CONSTANT_J_PER_MOL_K = 8.314462618
 
 Value = TypeVar("Value", float, Floats)

@@ -6,9 +6,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
-CARBON_PER_CO2 = 12.011 / 44.009
-CARBON_PER_CO = 12.011 / 28.010
-NO_PER_NO2 = 30.006 / 46.006
+from estimators.constants import CARBON_G_PER_MOL
+
+CARBON_PER_CO2 = CARBON_G_PER_MOL / 44.009
+CARBON_PER_CO = CARBON_G_PER_MOL / 28.010
 
 OXIDE_CARBON = "<carbon in CO2 and CO>"
 """Fitted in place of CO2 and CO, which then follow from the MCE."""
@@ -46,7 +47,7 @@ def describe(species: pd.DataFrame, carbon_spread: float) -> pd.DataFrame:
     traits = pd.DataFrame([_traits(*name) for name in names], facts.index, ["family", "kin", "prior_slope"])
     traits["spread"] = 1.0
     carbon = (
-        12.011 * facts["carbon_atoms"].astype(float) / facts["molar_mass_g_per_mol"].astype(float)
+        CARBON_G_PER_MOL * facts["carbon_atoms"].astype(float) / facts["molar_mass_g_per_mol"].astype(float)
     ).fillna(0)
     traits["carbon_fraction"] = carbon
     traits["formula"] = facts["formula"].fillna(facts.index.to_series())

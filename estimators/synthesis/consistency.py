@@ -4,8 +4,9 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from estimators.constants import NO_PER_NO2
 from estimators.synthesis.assumptions import Assumptions
-from estimators.synthesis.chemistry import CARBON_PER_CO, CARBON_PER_CO2, NITROGEN_OXIDES, NO_PER_NO2
+from estimators.synthesis.chemistry import CARBON_PER_CO, CARBON_PER_CO2, NITROGEN_OXIDES
 from estimators.synthesis.mixed_model import Floats
 
 Columns = Mapping[str, np.ndarray]

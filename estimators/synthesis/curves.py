@@ -6,13 +6,13 @@ A curve comes from the fit, else from a compilation, else from a species that it
 import numpy as np
 import pandas as pd
 
+from estimators.constants import NO_PER_NO2
 from estimators.synthesis.assumptions import Assumptions
 from estimators.synthesis.chemistry import (
     ASSUMED_SPLIT,
     CARBON_PER_CO,
     CARBON_PER_CO2,
     NITROGEN_OXIDES,
-    NO_PER_NO2,
     OXIDE_CARBON,
     implied_mce,
     oxide_carbon,

@@ -4,11 +4,11 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
+from estimators.constants import NO_PER_NO2
 from estimators.synthesis.assumptions import LOWEST_MCE, Assumptions
 from estimators.synthesis.chemistry import (
     CARBON_PER_CO,
     INCOMPLETENESS,
-    NO_PER_NO2,
     OXIDE_CARBON,
     implied_mce,
     oxide_carbon,

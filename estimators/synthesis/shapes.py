@@ -140,7 +140,9 @@ def place_values(by_place: pd.DataFrame, pooled: Pooled | None, assumptions: Ass
     )
     keys = ["quantity", "biome", "study", "lab"]
     own = weights[weights["biome"] == weights["target"]]
-    own = own[[*keys, "lab_shift", "study_shift", "weight"]].assign(study_x=smoldering(own["mce"], assumptions))
+    own = own[[*keys, "lab_shift", "study_shift", "weight"]].assign(
+        study_x=smoldering(own["mce"], assumptions)
+    )
     fitted = levels[["quantity", "biome", "x", "slope", "study_variance"]].rename(
         columns={"x": "reference_x"}
     )

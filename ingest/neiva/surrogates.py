@@ -10,8 +10,8 @@ from ingest.vocabulary.species import Species, Vocabulary
 MECHANISMS = ("S07", "S07T", "S18B", "S22", "MOZT1", "GEOS_chem")
 # Property_Surrogate has single compounds only. The backend assigns some of the lumps.
 _LUMP_TABLES = ("chem_property_lumpCom", "chem_property_h15isomers")
-_REQUIRED = ("id", "kOH")
-_COLUMNS = ["species_id", "species", "mechanism", "surrogate", "koh_cm3_per_molecule_s"]
+_REQUIRED = ("id",)
+_COLUMNS = ["species_id", "species", "mechanism", "surrogate"]
 
 
 def read_surrogates(
@@ -25,7 +25,7 @@ def read_surrogates(
     for record in records:
         entry = species.get(str(record["id"])) or vocabulary.find(str(record["id"]))
         rows += [
-            (record["id"], entry.species if entry else None, mechanism, record[mechanism], record["kOH"])
+            (record["id"], entry.species if entry else None, mechanism, record[mechanism])
             for mechanism in MECHANISMS
             if record.get(mechanism)
         ]

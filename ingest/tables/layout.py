@@ -111,7 +111,9 @@ def _find_header(rows: Sequence[Row], expect: Sequence[str]) -> Row | None:
     width, _ = usual_width(plain)
     fullest = max((row.filled for row in plain if len(row.cells) == width), default=0)
     # The corner above a column of row labels is often blank.
-    wide = [row for row in plain if row.filled + _has_blank_corner(row) >= max(0.7 * fullest, min(fullest, 2))]
+    wide = [
+        row for row in plain if row.filled + _has_blank_corner(row) >= max(0.7 * fullest, min(fullest, 2))
+    ]
     # A header may lack the rows' trailing delimiter, or have one of its own.
     narrowest = max((row.extent for row in plain[-20:] if len(row.cells) == width), default=0)
     fitting = [row for row in wide if len(row.cells) >= narrowest and row.extent <= width]
@@ -146,6 +148,8 @@ def _outranks(row: Row, header: Row, rows: Sequence[Row], expect: Sequence[str])
     below = [other for other in rows if other.line > row.line and other.filled][:20]
     if _is_units_row(row, below) or any(cell and is_missing(cell) for cell in row.cells):
         return False
+    if _divides_groups(row, header):
+        return True
     ours, theirs = count_expected(row, expect), count_expected(header, expect)
     if ours or theirs:
         return ours > theirs
@@ -153,6 +157,15 @@ def _outranks(row: Row, header: Row, rows: Sequence[Row], expect: Sequence[str])
         return False
     after_gap = not any(other.line == row.line - 1 and other.filled for other in rows)
     return after_gap or len(set(row.cells) - {""}) > len(set(header.cells) - {""}) + (not header.cells[0])
+
+
+def _divides_groups(row: Row, header: Row) -> bool:
+    """Whether a row repeats names, such as mean and sd, under headers that each span several columns."""
+    if row.line != header.line + 1 or len(row.cells) != len(header.cells) or row.cells[0]:
+        return False
+    names = [cell for cell in row.cells if cell]
+    under_gaps = [name for name, upper in zip(row.cells[1:], header.cells[1:], strict=True) if not upper]
+    return len(set(names)) < len(names) and bool(under_gaps) and all(under_gaps)
 
 
 def _header_above(rows: Sequence[Row], first: Row | None, expect: Sequence[str]) -> Row | None:

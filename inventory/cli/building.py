@@ -110,10 +110,9 @@ def demo(
     folder: Annotated[Path, typer.Argument(metavar="[DIR]", help="Where to write it.")] = Path("demo"),
 ) -> None:
     """Write a project with the built-in tables and simulated observations, and build it."""
-    from inventory import api
-    from inventory.demo import FIRST_QUERY, write_demo
+    from inventory.demo import FIRST_QUERY, build_demo
 
-    api.build(write_demo(folder))
+    build_demo(folder)
     log.info("done", f'Try: emberbase sql -c {folder} "{FIRST_QUERY}"')
 
 

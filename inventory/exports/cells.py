@@ -6,7 +6,8 @@ from dataclasses import dataclass, replace
 
 import pandas as pd
 
-from estimators.evidence.model_column import CARBON_G_PER_MOL, Cell, ModelColumn, Origin
+from estimators.constants import CARBON_G_PER_MOL
+from estimators.evidence.model_column import Cell, ModelColumn, Origin
 from estimators.synthesis.chemistry import ASSUMED_SPLIT
 from ingest.model_tables import species_of_label
 from ingest.vocabulary.species import built_in_vocabulary

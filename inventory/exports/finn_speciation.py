@@ -34,7 +34,9 @@ class SpeciationOptions(ExportOptions, Selection):
 
 def _write(options: SpeciationOptions, context: ExportContext) -> None:
     mechanism = MECHANISMS[options.mechanism]
-    surrogates = context.frame("select species_id, mechanism, surrogate from store.species_surrogates order by all")
+    surrogates = context.frame(
+        "select species_id, mechanism, surrogate from store.species_surrogates order by all"
+    )
     if surrogates.empty:
         fix = "Add a source of kind `neiva` whose folder holds neiva_output_db.sql."
         raise InputError(options.path, "the warehouse has no table of mechanism species", fix)

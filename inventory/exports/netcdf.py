@@ -90,7 +90,7 @@ def _write(options: NetcdfOptions, context: ExportContext) -> None:
             "comment": "Per kg of dry matter burned. NOx is as NO. 'all' marks a key that is not split.",
         },
     )
-    # CF wants a coordinate variable to be numeric. As characters the labels are not one, yet xarray indexes them.
+    # CF wants a coordinate variable to be numeric. Character arrays are not one, yet xarray indexes them.
     encoding: dict[str, dict[str, object]] = {name: {"dtype": "S1"} for name in _DIMENSIONS}
     encoding |= {name: {"zlib": True} for name in variables}
     dataset.to_netcdf(context.stage(), engine="netcdf4", encoding=encoding)

@@ -12,4 +12,3 @@ class SpeciesSurrogate(Row, table=True):
     species: str | None = column("Species, as named in the species view; NULL if NEIVA has no row of factors")
     mechanism: str = column("S07, S07T, S18B or S22 (SAPRC), MOZT1 (MOZART-T1) or GEOS_chem")
     surrogate: str = column("The mechanism's species; NROG stands for unreactive gases")
-    koh_cm3_per_molecule_s: float | None = column("Rate constant of the compound's reaction with OH")

@@ -42,7 +42,10 @@ def test_a_checkout_then_its_optional_dump_then_its_removal(project):
     surrogates = dump_of("Property_Surrogate", ["id", "kOH", "S07"], [("90.04_C7H6", 1e-11, "ARO2")])
     (data / "neiva_output_db.sql").write_text(surrogates)
     project.build()
-    assert project.value("select surrogate from store.species_surrogates where species = 'unknown C7H6'") == "ARO2"
+    assert (
+        project.value("select surrogate from store.species_surrogates where species = 'unknown C7H6'")
+        == "ARO2"
+    )
 
     shutil.rmtree(project.folder / "NEIVA")
     project.build()

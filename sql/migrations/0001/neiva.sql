@@ -3,6 +3,5 @@ create table store.species_surrogates (
     "species_id" varchar not null,
     "species" varchar,
     "mechanism" varchar not null,
-    "surrogate" varchar not null,
-    "koh_cm3_per_molecule_s" double
+    "surrogate" varchar not null
 );
