@@ -12,6 +12,7 @@ from ingest.errors import InputError, at
 from ingest.fires.columns import LATITUDE_NAMES, LONGITUDE_NAMES, read_places
 from ingest.reading import ColumnUse, Reading, Reject
 from ingest.tables import Column, Table, is_missing, split_unit
+from ingest.tables.headers import name_key
 from ingest.vocabulary.keys import biome_advice, find_biome
 from ingest.vocabulary.units import convert, find_unit
 
@@ -52,7 +53,9 @@ class Measures:
         )
         if column is None:
             return
-        stated = column.unit or split_unit(column.name)[1] or implied_unit
+        # A lone M is no unit, but MIXING_DEPTH_M is our own name in capitals.
+        spelled = name if name_key(column.name) == name else column.name
+        stated = column.unit or split_unit(spelled)[1] or implied_unit
         values = self.numbers(column)
         if wanted is None and stated in ("%", "percent"):
             self.frame[name] = values / 100

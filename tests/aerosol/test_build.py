@@ -193,3 +193,9 @@ def test_a_unit_is_never_guessed(project, header, complaint):
     )
     with pytest.raises(InputError, match=complaint):
         read_plumes(path, TableOptions())
+
+
+def test_our_own_column_names_hold_in_capitals_and_as_words(project):
+    header = "PLUME,MASS_FLUX_KG_PER_M2_S,Fire Area Km2,WIND_M_PER_S,AGE_MIN,Mixing Depth M,DPM0_NM"
+    reading = read_plumes(project.write("p.csv", f"{header}\na,1e-6,25,8,180,900,50\n"), TableOptions())
+    assert reading.frames["plume_fires"].iloc[0, 2:8].tolist() == [1e-6, 25, 8, 180, 900, 50]
