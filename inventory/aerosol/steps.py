@@ -2,6 +2,7 @@
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 from estimators.aerosol.fits import fit_dmdx, fit_dmdxdz, organic_growth
 from estimators.aerosol.plume import RANGES, Plume
@@ -44,6 +45,8 @@ _FINN_FIRES = """
 def age_listed_plumes(context: StepContext) -> None:
     """The rows of the `plumes` sources. A place fills in the keys that a row lacks."""
     settings, atlas = context.settings(SizeAgeingSettings), Atlas(context)
+    # Arrow still holds what reading the files took, and NumPy cannot use it.
+    pa.default_memory_pool().release_unused()
     query = "select owner as load, * exclude (owner) from store.plume_fires"
     for batch in context.batches(query, rows=ROWS_PER_GROUP):
         fires = batch.to_pandas().assign(origin="plumes", season=ALL)

@@ -78,10 +78,8 @@ def hemco_fluxes(config, day):
 
 
 def finn_columns(path):
-    """The header, and each column cut out at FINN's fixed widths."""
+    """The header, and the columns by position. Every line must have FINN's widths."""
     header, *lines = path.read_text("ascii").splitlines()
     widths = [5, 10, 10, 3, 9, 9, *[10] * (header.count(",") - 5)]
     assert {tuple(map(len, line.split(","))) for line in lines} == {tuple(widths)}
-    return header, np.genfromtxt(
-        lines, delimiter=widths[:1] + [n for width in widths[1:] for n in (1, width)]
-    ).T[::2]
+    return header, np.loadtxt(lines, delimiter=",").T
