@@ -4,7 +4,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from reports.drawing import BIOME_STYLES, GREY, key, legend, logarithmic, new_figure, panel
+from reports.drawing import BIOME_STYLES, key, legend, logarithmic, new_figure, panel
 from reports.parts import Gallery, Panel, Section, Views
 from reports.selection import real_first, stated
 from reports.words import biome_name, counted
@@ -12,6 +12,7 @@ from reports.words import biome_name, counted
 MCE_LABEL = "MCE (mol/mol)"
 _PREFERRED = ["CH4", "PM2.5", "BC", "NO", "NH3"]
 _POINTS_SHOWN = 500
+_SIMULATED = "#9a9a9a"
 # A simulated point takes no biome's colour, so it needs no biome.
 _USABLE = f"""mce is not null and platform not in ('compilation', 'satellite')
     and (simulated or biome in {tuple(BIOME_STYLES)})"""
@@ -47,7 +48,7 @@ def factor_curves(views: Views, species: str) -> pd.DataFrame:
 
 def _draw(axes: Axes, points: pd.DataFrame, curves: pd.DataFrame) -> None:
     simulated, real = points[points["simulated"]], points[~points["simulated"]]
-    axes.plot(simulated["mce"], simulated["value"], "+", color=GREY, mew=0.8)
+    axes.plot(simulated["mce"], simulated["value"], "+", color=_SIMULATED, mew=0.8)
     for (biome, in_lab), rows in real.groupby(["biome", "in_lab"]):
         colour, marker = BIOME_STYLES[biome]
         fill = "none" if in_lab else colour
@@ -61,7 +62,7 @@ def _draw(axes: Axes, points: pd.DataFrame, curves: pd.DataFrame) -> None:
 def _legend(figure: Figure, points: pd.DataFrame, curves: pd.DataFrame) -> None:
     biomes = {*points.loc[~points["simulated"], "biome"], *curves["biome"]}
     keys = [key(biome_name(biome), *style) for biome, style in BIOME_STYLES.items() if biome in biomes]
-    legend(figure, keys + [key("simulated", GREY, "+")] * bool(points["simulated"].any()))
+    legend(figure, keys + [key("simulated", _SIMULATED, "+")] * bool(points["simulated"].any()))
 
 
 def _panel(title: str, label: str, points: pd.DataFrame, curves: pd.DataFrame, view: str) -> Panel:

@@ -4,6 +4,7 @@ import re
 import shutil
 
 import matplotlib
+import pytest
 
 from tests.pipeline.fires import fires_csv, source
 from tests.support import Project
@@ -13,6 +14,13 @@ EXPORT = '[[export]]\nformat = "report"\npath = "report.html"\n'
 
 def sections(path):
     return dict(re.findall(r'(?s)<section id="(\w+)">(.*?)</section>', path.read_text("utf-8")))
+
+
+@pytest.fixture(scope="module")
+def empty(tmp_path_factory):
+    project = Project(tmp_path_factory.mktemp("empty")).configure('[build]\nreport = "out/report.html"')
+    project.build()
+    return project
 
 
 def test_the_demo_fills_every_section_that_a_first_build_can(demo_report):
@@ -47,18 +55,17 @@ def test_every_figure_names_a_unit_and_no_id_repeats(demo_report):
     assert len(ids) == len(set(ids))
 
 
-def test_an_empty_warehouse_says_what_would_fill_each_section(project):
-    project.configure('[build]\nreport = "out/report.html"').build()
-    found = sections(project.folder / "out/report.html")
+def test_an_empty_warehouse_says_what_would_fill_each_section(empty):
+    found = sections(empty.folder / "out/report.html")
     assert len(found) == 12
     assert all(re.search(r'</h2>\n<p class="empty">[^<]*source', html) for html in found.values())
 
 
 def test_only_the_changes_depend_on_history(tmp_path):
     edited, scratch = Project(tmp_path / "edited"), Project(tmp_path / "scratch")
-    for ch4 in (4, 8):
+    for ch4, export in ((4, ""), (8, EXPORT)):
         edited.write("a.csv", fires_csv(ch4=ch4))
-        edited.configure(source("a.csv") + EXPORT).build()
+        edited.configure(source("a.csv") + export).build()
     shutil.copytree(edited.folder, scratch.folder, ignore=shutil.ignore_patterns("*.duckdb*", ".*", "*.html"))
     scratch.build()
     after, fresh = (sections(one.folder / "report.html") for one in (edited, scratch))
@@ -68,24 +75,14 @@ def test_only_the_changes_depend_on_history(tmp_path):
     assert (edited.folder / "report.html").read_bytes() == (scratch.folder / "report.html").read_bytes()
 
 
-def test_a_partial_build_and_failed_checks_are_shown(project):
-    project.write("a.csv", fires_csv() + "odd,92,4,1\n")
-    project.write("b.csv", "")
-    project.configure(source("a.csv") + source("b.csv") + EXPORT).build(skip_bad=True)
-    assert "it skipped 1 file" in (project.folder / "report.html").read_text("utf-8")
-    validation = sections(project.folder / "report.html")["validation"]
-    assert "<td>b.csv</td><td>factors</td>" in validation and "MCE must lie between" in validation
-
-
-def test_bad_arguments_are_refused_and_write_nothing(project):
+def test_bad_arguments_are_refused_and_write_nothing(project, empty):
     assert "there is no warehouse" in project.run("report").stderr
-    project.configure().build()
     project.write("finn.csv", "not,a\nmodel,table\n")
     for arguments, message in {
         ("--set", "finn=finn.csv"): "not FINN's layout",
         ("--set", "gfed=absent.txt"): "no such file",
-        ("inventory.toml",): "would overwrite",
+        (empty.config,): "would overwrite",
     }.items():
-        outcome = project.run("report", *arguments)
+        outcome = project.run("report", "-c", empty.folder, *arguments)
         assert outcome.status == 2 and message in outcome.stderr
     assert not list(project.folder.glob("*report*"))

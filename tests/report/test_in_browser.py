@@ -110,13 +110,29 @@ def test_the_users_model_tables_stand_beside_ours(browser, real_project, real_re
     ]
 
 
-def test_users_text_stays_text(browser, tmp_path):
-    project = Project(tmp_path)
-    project.write("<b>a.csv", fires_csv().replace("NH3", "<i>gas") + "bad,0.9,<u>oops,1\n")
+@pytest.fixture(scope="module")
+def untidy_report(tmp_path_factory):
+    """Markup in every name, a value that fails its check, and a file that is skipped."""
+    project = Project(tmp_path_factory.mktemp("untidy"))
+    project.write("<b>a.csv", fires_csv().replace("NH3", "<i>gas") + "odd,92,4,1\n")
+    project.write("<u>b.csv", "")
     keys = "".join(f"{key} = '''{HOSTILE}'''\n" for key in ("study", "citation", "ecoregion"))
     species = f"[species.'<i>gas']\nname = '''{HOSTILE}'''\nformula = 'C3H4'\n"
-    project.configure(source("<b>a.csv", more=keys) + species).build(report=tmp_path / "report.html")
-    browser.open(tmp_path / "report.html", width=360)
+    project.configure(source("<b>a.csv", more=keys) + source("<u>b.csv") + species)
+    project.build(skip_bad=True, report=project.folder / "report.html")
+    return project.folder / "report.html"
+
+
+def test_a_partial_build_and_failed_checks_are_shown(browser, untidy_report):
+    browser.open(untidy_report)
+    assert "it skipped 1 file" in texts(browser, ".notice")[0]
+    tables = dict(zip(*(texts(browser, f"#validation {tag}") for tag in ("summary", "tbody")), strict=True))
+    assert "<u>b.csv" in tables["Files that were skipped"]
+    assert "MCE must lie between" in tables["Checks that failed"]
+
+
+def test_users_text_stays_text(browser, untidy_report):
+    browser.open(untidy_report, width=360)
     browser.type("#search", "<i>gas")
     browser.evaluate("document.querySelector('.factor').click()")
     for selector in (".factor", ".detail", "#studies"):

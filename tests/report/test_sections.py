@@ -24,7 +24,13 @@ def drawn_figures(monkeypatch, module):
     return figures
 
 
-def test_hundreds_of_burns_give_a_stated_selection_with_the_real_one(views):
+@pytest.fixture
+def undrawn(monkeypatch):
+    """Most of a figure's time goes into its SVG, which a test of the selection does not read."""
+    monkeypatch.setattr("reports.drawing.svg_of", lambda *_: "")
+
+
+def test_hundreds_of_burns_give_a_stated_selection_with_the_real_one(views, undrawn):
     copies = "select * replace (burn || '_' || i as burn) from demo.burns, range(40) as r(i)"
     views.replace("burns", f"select * exclude (i) replace (burn <> 'burn05_7' as simulated) from ({copies})")
     views.connection.execute(f"create view burn_series as {copies.replace('demo.burns', 'demo.burn_series')}")
@@ -46,7 +52,7 @@ def test_thinning_a_burn_keeps_a_spike(views, monkeypatch):
     assert max(excess) == 9999 and len(excess) <= 400 < len(views.frame("from burn_series"))
 
 
-def test_hundreds_of_plumes_give_the_best_fit_and_the_worst(views):
+def test_hundreds_of_plumes_give_the_best_fit_and_the_worst(views, undrawn):
     for view in ("plume_fits", "plume_pixels"):
         views.replace(view, f"select * replace (fire || i as fire) from demo.{view}, range(50) as r(i)")
     r2 = views.frame("select r2 from plume_fits where method = 'emg' and status = 'ok'")["r2"]
@@ -70,15 +76,18 @@ def test_a_map_fills_oblong_pixels_and_leaves_a_cloud_blank():
     assert cell(70, 20) is np.ma.masked and tuple(clear[cell(70, -22)]) == (70, -22)
 
 
-def test_a_flight_shows_its_background_and_burned_carbon(views, monkeypatch):
+def test_a_merged_campaign_is_drawn_as_flights(views, monkeypatch):
+    views.replace("plume_samples", "select * replace ('merge' as flight) from demo.plume_samples")
     figures = drawn_figures(monkeypatch, flights)
     flights.section(views)
-    first = views.frame(
-        "from plume_samples where flight = (select min(flight) from plume_samples) order by time"
-    )
-    above, below = figures[0].axes
-    assert list(above.lines[1].get_ydata()) == list(first["c_background_ppm"])
-    assert list(below.lines[0].get_ydata()) == list(first["c_burn_ppm"])
+    samples = views.frame("from demo.plume_samples order by time")
+    expected = [
+        list(rows[name])
+        for _, rows in samples.groupby("flight")
+        for name in ("c_background_ppm", "c_burn_ppm")
+    ]
+    drawn = [list(one.axes[i].lines[line].get_ydata()) for one in figures for i, line in ((0, 1), (1, 0))]
+    assert len(figures) > 1 and sorted(drawn) == sorted(expected)
 
 
 def test_the_curve_is_the_recommended_factor(demo_project):
