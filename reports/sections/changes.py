@@ -12,10 +12,9 @@ from factor_changes group by all order by count(*) desc, moved_by"""
 _LARGEST = f"""
 select species as "Species",
     concat_ws(', ', replace(biome, '_', ' '), nullif({PLACE}, ''), nullif(mce_class, 'all')) as "Biome",
-    before_g_per_kg as "Before (g/kg)", after_g_per_kg as "After (g/kg)",
     case when after_g_per_kg is null then 'gone' when before_g_per_kg is null then 'new'
         else coalesce(printf('%+.2f %%', 100 * relative_change), 'from 0') end as "Change",
-    moved_by as "Moved by"
+    before_g_per_kg as "Before (g/kg)", after_g_per_kg as "After (g/kg)", moved_by as "Moved by"
 from factor_changes
 order by (ecoregion, season, mce_class) <> ('all', 'all', 'all'), abs(relative_change) desc nulls last,
     species, biome, ecoregion, season, mce_class"""

@@ -5,9 +5,9 @@ from reports.selection import first_rows
 
 _FILES = "select source_file, bool_or(simulated) as simulated from source_files group by all"
 _SUITES = f"""
-select suite as "Source and table", count(distinct source_file) as "Files", count(*) as "Checks",
-    count(*) filter (not success) as "Failed checks", sum(n_checked)::bigint as "Values",
-    sum(n_failed)::bigint as "Failed values", simulated
+select suite as "Source and table", sum(n_failed)::bigint as "Failed values",
+    sum(n_checked)::bigint as "Values checked", count(*) filter (not success) as "Failed checks",
+    count(*) as "Checks", count(distinct source_file) as "Files", simulated
 from validation_results join ({_FILES}) using (source_file)
 group by suite, simulated order by "Failed values" desc, suite, simulated"""
 _SKIPPED = """

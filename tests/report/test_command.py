@@ -70,7 +70,7 @@ def test_only_the_changes_depend_on_history(tmp_path):
     scratch.build()
     after, fresh = (sections(one.folder / "report.html") for one in (edited, scratch))
     assert [name for name in after if after[name] != fresh[name]] == ["changes"]
-    assert re.search(r"<td>CH4</td><td>savanna</td>.*<td>\+(99|10\d)\.\d\d %</td><td>a.csv", after["changes"])
+    assert re.search(r"<td>CH4</td><td>savanna</td><td>\+(99|10\d)\.\d\d %</td>.*a.csv", after["changes"])
     edited.build(full=True)
     assert (edited.folder / "report.html").read_bytes() == (scratch.folder / "report.html").read_bytes()
 
