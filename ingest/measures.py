@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-import pyarrow as pa
 from numpy.typing import NDArray
 
 from ingest.errors import InputError, at
@@ -72,8 +71,7 @@ class Measures:
 
     def names(self, column: Column) -> pd.Series:
         """A column's text, missing where it is blank."""
-        # In one piece: DuckDB stores each piece apart, and then spends time and memory on merging them.
-        cells = pd.Series(pa.table([self.table.text(column)], ["text"]).combine_chunks()[0], dtype="str")
+        cells = self.table.text(column)
         return cells.where(cells != "")
 
     def place(self, required: bool) -> None:

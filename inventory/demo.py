@@ -32,10 +32,6 @@ def build_demo(folder: Path) -> None:
     api.build(config)
     log.info("demo", f"Simulating observations in {folder}")
     tables = [subject.demo(folder).strip() for subject in registry.subjects().values() if subject.demo]
-    tables += [
-        f'[[export]]\nformat = "{name}"\npath = "out/{file}"'
-        for name, file in _EXPORTS.items()
-        if name in registry.exports()
-    ]
+    tables += [f'[[export]]\nformat = "{name}"\npath = "out/{file}"' for name, file in _EXPORTS.items()]
     config.write_text("\n\n".join([_MARK.strip(), *tables]) + "\n", encoding="utf-8")
     api.build(config)

@@ -78,15 +78,16 @@ class Assumptions(BaseModel):
     )
     distinct_biomes: list[str] = Field(
         default=["peat"],
-        description="Biomes unlike the rest, which take a compilation's value before borrowing",
+        description="Biomes unlike the rest, which lend and borrow little",
     )
     distinct_biome_widening: float = Field(
         default=2.0, ge=1, le=100, description="How many times further than others a distinct biome may lie"
     )
-    min_studies_to_borrow: int = Field(
-        default=3,
-        ge=0,
-        description="Field studies of other biomes that it takes to displace a compilation's value",
+    max_slope_error: float = Field(
+        default=1.0, gt=0, description="A study's fires give a slope only if they fix it better than this"
+    )
+    max_slope_departure: float = Field(
+        default=2.0, gt=0, description="Such a slope is held within this of what is usual for the species"
     )
     study_sd: Spread = Field(
         default=0.3, description="Prior spread among studies, and among a study's biomes"

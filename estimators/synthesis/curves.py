@@ -19,10 +19,10 @@ from estimators.synthesis.chemistry import (
 )
 from estimators.synthesis.pooling import Pooled, support
 
-_RANKS = {"measured": 3.0, "borrowed": 2.0, "compilation": 1.0, "not_detected": 0.0}
+_RANKS = {"measured": 3.0, "compilation": 2.0, "borrowed": 1.0, "not_detected": 0.0}
 
 
-def fitted_curves(pooled: Pooled, assumptions: Assumptions) -> pd.DataFrame:
+def fitted_curves(pooled: Pooled) -> pd.DataFrame:
     """Curves of the arithmetic mean, by quantity and biome.
 
     The fit gives a geometric mean. The step to the arithmetic one is the ratio of the two among the studies
@@ -30,7 +30,7 @@ def fitted_curves(pooled: Pooled, assumptions: Assumptions) -> pd.DataFrame:
     which one wild study would pass, and under the top of the 68 % range.
     """
     weights = pooled.weights
-    curves = pooled.levels.set_index(["quantity", "biome"]).join(support(weights, assumptions))
+    curves = pooled.levels.set_index(["quantity", "biome"]).join(support(weights))
     smeared = (weights["weight"] * np.exp(weights["scatter"])).groupby(
         [weights["quantity"], weights["target"]]
     )
@@ -115,19 +115,16 @@ def fallback_curves(values: pd.DataFrame, undetected: pd.DataFrame, assumptions:
     )
 
 
-def choose_curves(
-    fitted: pd.DataFrame, fallback: pd.DataFrame, biome: str, assumptions: Assumptions
-) -> pd.DataFrame:
-    """A biome's curves by species. Its compilation goes before a loan from few studies or unlike biomes."""
+def choose_curves(fitted: pd.DataFrame, fallback: pd.DataFrame, biome: str) -> pd.DataFrame:
+    """A biome's curves by species. Its compilation goes before a loan, and borrows only the slope."""
     fallback = fallback[fallback["biome"] == biome].set_index("quantity")
     chosen = [fallback]
     if len(fitted):
         fitted = fitted[fitted["biome"] == biome].set_index("quantity")
-        thin = (fitted["n_field_studies"] < assumptions.min_studies_to_borrow) | (
-            biome in assumptions.distinct_biomes
-        )
         compiled = fitted.index.isin(fallback.index[fallback["basis"] == "compilation"])
-        fitted = fitted[~((fitted["basis"] == "borrowed") & thin & compiled)]
+        displaced = (fitted["basis"] == "borrowed") & compiled
+        fallback.update(fitted.loc[displaced, ["slope", "slope_variance"]])
+        fitted = fitted[~displaced]
         chosen = [fitted, fallback[~fallback.index.isin(fitted.index)]]
     curves = pd.concat([part for part in chosen if len(part)] or chosen)
     curves = curves.reindex(columns=curves.columns.union(fallback.columns)).drop(columns="biome")
@@ -222,10 +219,7 @@ def with_nmoc(curves: pd.DataFrame, assumptions: Assumptions) -> pd.DataFrame:
     """Sum NMOC from its members where they cover enough formulas, unless a measured total is larger."""
     members = curves[curves["in_nmoc"]]
     total = members["ef"].sum()
-    if (
-        members.loc[members["rank"] >= _RANKS["borrowed"], "formula"].nunique()
-        < assumptions.nmoc_min_formulas
-    ):
+    if members.loc[members["basis"] != "not_detected", "formula"].nunique() < assumptions.nmoc_min_formulas:
         return curves
     if (
         "NMOC" in curves.index

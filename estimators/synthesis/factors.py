@@ -84,14 +84,14 @@ def synthesise(
     pooled, fitted = None, pd.DataFrame()
     if values["y"].notna().any():
         pooled = pool(values, evidence.slopes, traits, reference["mce"], assumptions)
-        fitted = curving.fitted_curves(pooled, assumptions)
+        fitted = curving.fitted_curves(pooled)
     fallback = curving.fallback_curves(compiled, values[values["y"].isna()], assumptions)
     reported = values[["quantity", "study"]].drop_duplicates()
 
     cells = {}
     for biome in biomes if wanted is None else wanted:
         known = reference.loc[biome]
-        curves = curving.choose_curves(fitted, fallback, biome, assumptions)
+        curves = curving.choose_curves(fitted, fallback, biome)
         if curves.empty:
             continue
         curves = curving.with_carbon_oxides(curves, known["mce"], assumptions)

@@ -131,7 +131,7 @@ def recommend_optics(
 
 def _levels(pooled: Pooled, traits: pd.DataFrame, assumptions: Assumptions) -> pd.DataFrame:
     """The fit, with `mean_shift` from its centre to the mean of the studies on the property's own scale."""
-    levels = pooled.levels.set_index(["quantity", "biome"]).join(support(pooled.weights, assumptions))
+    levels = pooled.levels.set_index(["quantity", "biome"]).join(support(pooled.weights))
     levels = levels.join(traits["property"], on="quantity")
     keys = ["quantity", "target"]
     studies = pooled.weights[[*keys, "weight", "scatter"]].join(levels[["y", "property"]], on=keys)

@@ -63,7 +63,9 @@ def pool(
     )
     quantities = values[["quantity"]].drop_duplicates()
     cells = quantities.merge(reference_x.rename("x").rename_axis("biome").reset_index(), how="cross")
-    slopes = _slope_rows(slopes.merge(quantities).join(traits["spread"], on="quantity"), assumptions)
+    slopes = _slope_rows(
+        slopes.merge(quantities).join(traits[["spread", "prior_slope"]], on="quantity"), assumptions
+    )
 
     # The targets: each cell at its reference MCE, one unit of the covariate further, and its slope alone.
     seen = values[["quantity", "biome", "study", "x", "y", "known_variance"]].assign(
@@ -156,7 +158,15 @@ def _terms(spread: float, assumptions: Assumptions) -> list[Term]:
 
 
 def _slope_rows(slopes: pd.DataFrame, assumptions: Assumptions) -> pd.DataFrame:
-    """One observation of each quantity's slope, from the fires within its studies."""
+    """One observation of each quantity's slope, from the fires within its studies.
+
+    Two fires of nearly one MCE can differ tenfold in every species at once. Their slopes would agree with
+    each other, and so pass for a sure and steep trend: hence the two limits.
+    """
+    slopes = slopes[assumptions.fire_sd < assumptions.max_slope_error * np.sqrt(slopes["xx"])]
+    departure = slopes["xy"] / slopes["xx"] - slopes["prior_slope"]
+    limit = assumptions.max_slope_departure
+    slope = slopes["prior_slope"] + departure.clip(-limit, limit)
     spread = slopes["spread"]
     dof, prior = assumptions.pooling_dof, (assumptions.fire_sd * spread) ** 2
     left = (slopes["yy"] - slopes["xy"] ** 2 / slopes["xx"]).groupby(slopes["quantity"]).transform("sum")
@@ -164,7 +174,7 @@ def _slope_rows(slopes: pd.DataFrame, assumptions: Assumptions) -> pd.DataFrame:
         dof + (slopes["points"] - 2).groupby(slopes["quantity"]).transform("sum")
     )
     precision = 1 / (scatter / slopes["xx"] + (assumptions.study_slope_sd * spread) ** 2)
-    sums = slopes.assign(precision=precision, y=precision * slopes["xy"] / slopes["xx"])
+    sums = slopes.assign(precision=precision, y=precision * slope)
     sums = sums.groupby("quantity", as_index=False)[["precision", "y"]].sum()
     return sums.assign(y=sums["y"] / sums["precision"], known_variance=1 / sums["precision"], x=1.0)
 
@@ -218,14 +228,12 @@ def _weights(values: pd.DataFrame, levels: pd.DataFrame) -> pd.DataFrame:
     ]
 
 
-def support(weights: pd.DataFrame, assumptions: Assumptions) -> pd.DataFrame:
+def support(weights: pd.DataFrame) -> pd.DataFrame:
     """What stands behind each level, by quantity and biome."""
     own = weights["biome"] == weights["target"]
-    alike = ~weights["lab"] & ~weights["biome"].isin(assumptions.distinct_biomes)
     marked = weights.assign(
         measured_share=weights["weight"].where(own, 0.0),
         own_study=pd.Series(pd.factorize(weights["study"])[0], weights.index).where(own),
-        field_study=pd.Series(pd.factorize(weights["study"])[0], weights.index).where(alike),
         direct=own & (weights["reported_as"] == ""),
     )
     # A biome with studies of its own is known only over their range of MCE.
@@ -234,7 +242,6 @@ def support(weights: pd.DataFrame, assumptions: Assumptions) -> pd.DataFrame:
     table = marked.groupby(["quantity", "target"]).agg(
         measured_share=("measured_share", "sum"),
         n_studies=("own_study", "nunique"),
-        n_field_studies=("field_study", "nunique"),
         direct=("direct", "any"),
         mce_min=("mce_min", "min"),
         mce_max=("mce_max", "max"),

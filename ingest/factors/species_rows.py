@@ -119,7 +119,7 @@ def read_species_rows(extract: Extract, names: Column, date_order: str | None) -
     facts = {
         name for fact, spellings in FACT_NAMES.items() for name in spellings if fact not in ("n", "note")
     }
-    has_fact_columns = any(name_key(column.name) in facts for column in extract.unused())
+    has_fact_columns = any(name_key(_name_and_unit(column)[0]) in facts for column in extract.unused())
     values = [column for column in extract.unused() if name_key(column.name) in VALUE_NAMES]
     means = [column for column in extract.unused() if column_statistic(column) == ("mean", "")]
     if values or (len(means) == 1 and not _fire_columns(extract, rows)) or has_fact_columns:

@@ -11,11 +11,10 @@ from ingest.activity.speciation import read_speciation
 from ingest.errors import InputError
 from inventory.activity.options import FinnFiresExport
 from inventory.activity.selection import Selection, share_within
+from inventory.exports.layouts import FINN_G_PER_MOL
 from inventory.plugin import ExportContext
 from inventory.spreadsheet import write_csv
 
-_G_PER_MOL = {"CO2": 44, "CO": 28, "CH4": 16, "H2": 2, "SO2": 64, "NH3": 17, "NO": 30, "NO2": 46}
-"""FINN writes these in mol/day, and every other species of its table in kg/day."""
 _LABELS = {"NOx": "NOXasNO", "PM2.5": "PM25"}
 _FIXED_HEADER = "DAY,POLYID,FIREID,GENVEG,LATI,LONGI,AREA,BMASS"
 _FIXED_FORMAT = "%5d,%10d,%10d,%3d,%9.3f,%9.3f,%10.3E,%10.3E"
@@ -64,9 +63,11 @@ def _species_columns(
     kg_per_kg, remarks = selection.factors(needed)
     for remark in remarks:
         context.note(remark)
-    per_kg = kg_per_kg[:, : len(species)] * [1000 / _G_PER_MOL.get(name, 1000) for name in species]
+    per_kg = kg_per_kg[:, : len(species)] * [1000 / FINN_G_PER_MOL.get(name, 1000) for name in species]
     labels = [_label(_LABELS.get(name, name)) for name in species]
-    units = [("mol/day" if name in _G_PER_MOL else "kg/day", _G_PER_MOL.get(name)) for name in species]
+    units = [
+        ("mol/day" if name in FINN_G_PER_MOL else "kg/day", FINN_G_PER_MOL.get(name)) for name in species
+    ]
     if options.speciation is not None:
         moles = read_speciation(context.input(options.speciation))
         per_kg = np.hstack([per_kg, moles.loc[codes].to_numpy() * kg_per_kg[:, [needed.index("NMOC")]]])

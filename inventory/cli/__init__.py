@@ -1,5 +1,6 @@
 """The `emberbase` command, and its exit statuses."""
 
+import io
 import os
 import sys
 import traceback
@@ -37,4 +38,6 @@ def run(arguments: Sequence[str]) -> int:
 
 def main() -> None:
     """The console script."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8")  # under cron the locale may be plain ASCII
     sys.exit(run(sys.argv[1:]))

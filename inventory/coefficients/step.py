@@ -23,7 +23,7 @@ _RATES = """
     select study, simulated, method, time, latitude, longitude, frp_mw, nox_g_per_s, fire, wind_m_per_s,
         biome, ecoregion, season, land_cover, month(time)::varchar as month, source_file, line
     from store.fire_emission_rates
-    where status = 'ok' and nox_g_per_s is not null
+    where status = 'ok' and nox_g_per_s is not null and frp_mw is not null  -- a named site has none
     order by all
 """
 _FUELS = """
@@ -71,7 +71,7 @@ def estimate_coefficients(context: StepContext) -> None:
 def _usable_fires(context: StepContext) -> pd.DataFrame:
     rates = context.frame(_RATES)
     powered = rates["frp_mw"] > 0
-    reason = "the fire's radiative power is zero or missing, so its rate enters no coefficient"
+    reason = "the fire's radiative power is zero, so its rate enters no coefficient"
     for file, rows in rates[~powered].groupby("source_file"):
         names = rows["fire"] + " (" + rows["method"] + ")"
         context.reject(str(file), [Reject(reason, column="frp_mw", value=name) for name in names])

@@ -9,7 +9,7 @@ from pydantic import Field
 from ingest.errors import InputError
 from ingest.model_tables import FINN_MOLAR_MASS_ROW, read_finn_table, species_of_label
 from inventory.exports.cells import fill_table, with_labels
-from inventory.exports.layouts import FINN
+from inventory.exports.layouts import FINN, FINN_G_PER_MOL
 from inventory.exports.model_files import (
     ModelOptions,
     read_base,
@@ -20,9 +20,6 @@ from inventory.exports.model_files import (
 )
 from inventory.exports.selection import Names, species_keys
 from inventory.plugin import Export, ExportContext
-
-# FINN writes these in mol/day. Every other species has the mass 1, and so comes out in kg/day.
-_MOLAR_MASSES = {"CO2": 44, "CO": 28, "CH4": 16, "H2": 2, "SO2": 64, "NH3": 17, "NO": 30, "NO2": 46}
 
 
 class FinnOptions(ModelOptions):
@@ -38,7 +35,7 @@ def _label(name: str) -> str:
 
 def _write(options: FinnOptions, context: ExportContext) -> None:
     base = read_base(options, context, partial(read_finn_table, molar_masses=True))
-    masses: dict[str, float] = dict(_MOLAR_MASSES)
+    masses: dict[str, float] = dict(FINN_G_PER_MOL)
     meanings: dict[str, str | None] = {label: species_of_label(label) for label in FINN.labels}
     if base is not None:
         base["label"] = base["label"].map(_label)

@@ -69,3 +69,5 @@ QFED = Layout(
     _words("co2 co oc bc so2 nh3 pm25 tpm no ch4 mek c3h6 c2h6 c3h8 alk4 ald2 ch2o acet"),
     _by_type(QFED_FIRE_TYPES, "tropical_forest temperate_forest+boreal_forest savanna savanna cropland"),
 )
+FINN_G_PER_MOL = {"CO2": 44, "CO": 28, "CH4": 16, "H2": 2, "SO2": 64, "NH3": 17, "NO": 30, "NO2": 46}
+"""FINN writes these in mol/day. Every other species has the mass 1 in its table, and comes out in kg/day."""

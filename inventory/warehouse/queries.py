@@ -52,7 +52,8 @@ def insert_rows(
     if not len(rows):
         return 0
     arrow = pa.Table.from_pandas(rows, preserve_index=False) if isinstance(rows, pd.DataFrame) else rows
-    connection.register("incoming_rows", arrow)
+    # Text in many small chunks makes DuckDB rewrite the whole table at the checkpoint.
+    connection.register("incoming_rows", arrow.combine_chunks())
     try:
         if owner is None:
             connection.execute(f"insert into store.{table} by name from incoming_rows")

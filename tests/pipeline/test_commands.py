@@ -114,3 +114,10 @@ def test_registering_the_subjects_loads_no_heavy_library():
         [sys.executable, "-c", script], cwd=ROOT, capture_output=True, text=True, check=True
     )
     assert set(heavy.split()) & set(loaded.stdout.split()) == set()
+
+
+def test_results_are_utf8_in_an_ascii_locale(built):
+    bare = {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0", "PYTHONPATH": str(ROOT)}
+    command = [sys.executable, "-m", "inventory", "sql", "select chr(181) as unit", "--format", "csv"]
+    done = subprocess.run(command, cwd=built.folder, env=bare, capture_output=True)
+    assert done.stdout.decode().split() == ["unit", "µ"]

@@ -79,6 +79,7 @@ def test_the_three_layouts_give_the_same_reports(read, content):
         ("fuel,CO\npine,\npine,\nfir,80\n", ("fir", "fire", 1, None)),
         ("species,ef,unit,sd (g/kg)\nCO,80000,mg/kg,9\n", ("mean", "study", None, 9)),
         ("name,CO\nA,80\n", ("A", "fire", 1, None)),
+        ("species,Fire B,Fire C\nCO,,80\n", ("Fire C", "fire", 1, None)),
     ],
 )
 def test_means_are_told_from_fires(read, content, expected):

@@ -207,3 +207,22 @@ def test_any_ragged_evidence_gives_consistent_factors_in_any_order(bench, seed):
     if seed == 5:
         forward = bench.frame("from emission_factors")
         assert forward.equals(bench.run(fires[::-1], shapes=shapes[::-1]).frame("from emission_factors"))
+
+
+def test_two_fires_of_nearly_one_mce_give_no_wild_trend(bench):
+    gases = ("CH4", "C2H4", "C2H6", "benzene", "toluene", "HCHO", "CH3OH", "acetone")
+    clean = {"mce": 0.975, "CO2": 1700, **dict.fromkeys(gases, 0.1)}
+    dirty = {"mce": 0.968, "CO2": 1690, **dict.fromkeys(gases, 1.0)}
+    bench.run([clean, dirty])
+    # A steady ratio to CO would give 0.55 * 0.16 / 0.0285.
+    assert bench.frame("select ef_at('CH4', 'savanna', 0.84)").iat[0, 0] == approx(3.1, rel=0.3)
+
+
+def test_a_compilation_goes_before_other_biomes_studies_and_takes_their_slope(bench):
+    studies = [
+        {"study": name, "biome": "boreal_forest", "mce": 0.9, "NO": 0.4, "NO2": 0.6, "CH4": 5.0}
+        for name in "abcd"
+    ]
+    bench.run([compilation(CO2=1686, CO=63, NOx=3.9, CH4=1.94), *studies])
+    assert [bench.ef("NOx"), bench.ef("CH4")] == approx([3.9, 1.94])
+    assert bench.frame("select ef_at('CH4', 'savanna', 0.88)").iat[0, 0] > 1.5 * 1.94

@@ -6,7 +6,7 @@ select
     study, biome, species,
     sum(dry_matter_kg * ef_g_per_kg) / 1000 as emission_kg,
     sum(dry_matter_kg) as dry_matter_kg,
-    sum(if(ef_g_per_kg is null, dry_matter_kg, 0)) as dry_matter_without_factor_kg,
+    sum(case when ef_g_per_kg is null then dry_matter_kg else 0 end) as dry_matter_without_factor_kg,
     factor_set, simulated
 from store.activity_totals
 left join activity_factors using (factor_set, fire_type, biome, ecoregion, season)

@@ -17,11 +17,11 @@ select
     case method
         when 'fit_dmdx' then dmdx_sigma when 'fit_dmdxdz' then dmdxdz_sigma else emulator_sigma
     end as sigma,
-    if(method = 'fit_dmdx', dmdx_in_range, in_range) as in_range,
-    if(method = 'emulator', dpm_sd_nm, null) as dpm_sd_nm,
-    if(method = 'emulator', sigma_sd, null) as sigma_sd,
+    case when method = 'fit_dmdx' then dmdx_in_range else in_range end as in_range,
+    case when method = 'emulator' then dpm_sd_nm end as dpm_sd_nm,
+    case when method = 'emulator' then sigma_sd end as sigma_sd,
     mass_flux_kg_per_m2_s * fire_area_km2 * 1e6 as aerosol_kg_per_s,
-    aerosol_kg_per_s / wind_m_per_s / if(method = 'fit_dmdx', 1, mixing_depth_m) as loading,
+    aerosol_kg_per_s / wind_m_per_s / case when method = 'fit_dmdx' then 1 else mixing_depth_m end as loading,
     mass_flux_kg_per_m2_s, fire_area_km2, wind_m_per_s, mixing_depth_m, age_min,
     dpm0_nm, sigma0, oa_ratio, bc_fraction, density_kg_per_m3, assumed,
     time, latitude, longitude, biome, ecoregion, season,

@@ -20,7 +20,7 @@ with groups as (
         sum(aerosol_kg_per_s * dpm_nm) as diameters,
         sum(aerosol_kg_per_s * sigma) as widths,
         sum(aerosol_kg_per_s * particles_per_kg_emitted) as particles,
-        sum(if(in_range, aerosol_kg_per_s, 0)) as total_in_range,
+        sum(case when in_range then aerosol_kg_per_s else 0 end) as total_in_range,
         quantile_cont(dpm_nm, [0.16, 0.5, 0.84]) as percentiles,
         count(*) as n_plumes,
         count(*) filter (in_range) as n_in_range
