@@ -69,7 +69,8 @@ def _block(aerosol: Aerosol, layer_top_km: float, pressure_hpa: float, solar_zen
     from scipy.interpolate import RegularGridInterpolator
 
     amfs = layer_amfs(aerosol, layer_top_km, pressure_hpa, solar_zenith_deg, *_BLOCK_AXES)
-    return RegularGridInterpolator(_BLOCK_AXES, np.log(amfs))
+    # The solver's last digits differ from run to run, and two builds must agree.
+    return RegularGridInterpolator(_BLOCK_AXES, np.log(amfs).round(5))
 
 
 def tabulated_amfs(scenes: Scenes, layer_top_km: float, aerosol: Aerosol) -> Floats:

@@ -156,7 +156,7 @@ def _candidates(extract: Extract) -> list[Column]:
         if column.header
         and not is_about_species(column)
         and (_EF_PREFIX.match(column.name) or extract.holds_numbers(column))
-        and fact_named(column.name) in (None, "n")
+        and (fact_named(column.name) in (None, "n") or _name_and_unit(column)[0] != column.name)
     ]
 
 
