@@ -31,8 +31,8 @@ from estimators.coefficients.clusters import single_linkage
 result = single_linkage(a, b, 100)"""
 _DBSCAN = """
 from sklearn.cluster import DBSCAN
-from estimators.fires.sphere import to_vectors_km
-result = DBSCAN(2 * 6371 * np.sin(50 / 6371), min_samples=1).fit_predict(to_vectors_km(a, b))"""
+from estimators.sphere import position_km
+result = DBSCAN(2 * 6371 * np.sin(50 / 6371), min_samples=1).fit_predict(position_km(a, b))"""
 
 
 def run(scale: int, folder: Path) -> Iterator[Result]:

@@ -10,7 +10,7 @@ import pandas as pd
 import inventory
 from benchmarks.harness import EMBERBASE, Result, best_seconds, measure
 from estimators.fires.linkage import link
-from estimators.fires.sphere import to_vectors_km
+from estimators.sphere import position_km
 from ingest.geography.legends import IGBP
 from inventory.fires.simulated_files import write_firms_csv
 from inventory.geography.simulated_files import write_ecoregions, write_land_cover
@@ -99,7 +99,7 @@ def _dense_fires(random: np.random.Generator) -> Result:
     from sklearn.cluster import DBSCAN
 
     places = np.repeat(random.uniform(-37, -30, (20, 2)), 2500, axis=0) + random.normal(0, 0.08, (50_000, 2))
-    vectors, minutes = to_vectors_km(*places.T), np.zeros(len(places))
+    vectors, minutes = position_km(*places.T), np.zeros(len(places))
     peer = DBSCAN(eps=5, min_samples=1)
     ours_s = best_seconds(lambda: link(vectors, minutes, 5, 300))
     peer_s = best_seconds(lambda: peer.fit(vectors))

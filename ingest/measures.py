@@ -1,21 +1,20 @@
 """Takes quantities, places and biomes out of a table with one record a row."""
 
-import re
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from ingest.columns import LATITUDE_NAMES, LONGITUDE_NAMES, read_places
 from ingest.errors import InputError, at
-from ingest.fires.columns import LATITUDE_NAMES, LONGITUDE_NAMES, read_places
 from ingest.reading import ColumnUse, Reading, Reject
 from ingest.tables import Column, Table, is_missing, split_unit
 from ingest.tables.headers import name_key
 from ingest.vocabulary.keys import biome_advice, find_biome
 from ingest.vocabulary.units import convert, find_unit
 
-_SOUTH_OR_WEST = re.compile(r"(?i)(?:deg(?:ree)?s?|°|º)?[ _+]*(?:s|w|south|west)")
+TIME_NAMES = ("time", "datetime", "date_time", "time_utc", "timestamp")
 _NO_UNIT = ("1", "-", "none", "unitless", "dimensionless", "fraction", "ratio")
 
 
@@ -74,19 +73,21 @@ class Measures:
         cells = self.table.text(column)
         return cells.where(cells != "")
 
+    def time(self) -> None:
+        """Add `time`, from one column or from a date and a time of day."""
+        table = self.table
+        date, time = table.find("date"), table.find(*TIME_NAMES)
+        if date and time and not table.text(time).str.contains(r"\d[-/.]\w+[-/.]\d|\d{8}").any():
+            self.frame["time"] = table.times(self.use(date, "date"), self.use(time, "time", "UTC"))
+        else:
+            self.frame["time"] = table.times(self.required(*TIME_NAMES, "date", unit="UTC"))
+
     def place(self, required: bool) -> None:
         """Add `latitude` and `longitude`, in degrees north and east."""
         if not (required or self.table.find(*LATITUDE_NAMES, *LONGITUDE_NAMES)):
             return
         for names in (LATITUDE_NAMES, LONGITUDE_NAMES):
-            column = self.required(*names, unit="deg")
-            stated, known = column.unit or "", find_unit(column.unit or "")
-            if _SOUTH_OR_WEST.fullmatch(stated) or "rad" in stated or (known and known.dimension != "angle"):
-                raise InputError(
-                    at(self.table.path, self.table.header_line, column.header),
-                    f"the {names[0]} is in {stated!r}",
-                    "Give degrees north and east, negative to the south and west, and say so in the header.",
-                )
+            self.required(*names, unit="deg")
         places = read_places(self.table, Reading(notes=self.table.notes))
         self.frame[["latitude", "longitude"]] = places[["latitude", "longitude"]]
 

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from estimators.coefficients.bootstrap import Floats
 from estimators.coefficients.parameters import CoefficientParameters
-from estimators.fires.sphere import EARTH_RADIUS_KM, to_degrees, to_vectors_km
+from estimators.sphere import EARTH_RADIUS_KM, position_km, to_degrees
 
 Index = NDArray[np.intp]
 _FOUNDING_FIRES = 100
@@ -38,7 +38,7 @@ def _places(fires: pd.DataFrame, labels: Index, step_deg: int) -> NDArray[np.obj
     """Each label's part of the name. `fires` are in order of time."""
     distinct = fires.assign(label=labels, age=np.arange(len(fires)))[~fires.duplicated()]
     founders = distinct.groupby("label").head(_FOUNDING_FIRES)
-    vectors = pd.DataFrame(to_vectors_km(founders["latitude"], founders["longitude"]))
+    vectors = pd.DataFrame(position_km(founders["latitude"], founders["longitude"]))
     centres = to_degrees(vectors.groupby(founders["label"].to_numpy()).sum().to_numpy())
     north, east = (np.round(degrees / step_deg).astype(int) * step_deg for degrees in centres)
     ages = founders.groupby("label")["age"].agg(["size", "min", "max"])
@@ -61,7 +61,7 @@ def single_linkage(latitude: Floats, longitude: Floats, distance_km: float) -> I
     from scipy.sparse.csgraph import connected_components
     from scipy.spatial import ConvexHull, KDTree
 
-    fires = to_vectors_km(latitude, longitude)
+    fires = position_km(latitude, longitude)
     points = np.vstack([fires, _CORE_KM])
     hull = ConvexHull(points)
     # The hull leaves out repeated places, which join their nearest vertex.

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from estimators.fires.sphere import to_minutes, to_vectors_km
+from estimators.sphere import position_km, to_minutes
 
 
 def seen_in(
@@ -14,7 +14,7 @@ def seen_in(
     from scipy.spatial import KDTree
 
     def scaled(rows: pd.DataFrame) -> NDArray[np.float64]:
-        place = to_vectors_km(rows["latitude"], rows["longitude"]) / within_km
+        place = position_km(rows["latitude"], rows["longitude"]) / within_km
         return np.column_stack([place, to_minutes(rows["time"]) / 60 / within_h])
 
     return np.isfinite(KDTree(scaled(others)).query(scaled(fires), distance_upper_bound=1)[0])

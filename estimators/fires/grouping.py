@@ -5,7 +5,7 @@ import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
 from estimators.fires.linkage import link
-from estimators.fires.sphere import to_degrees, to_minutes, to_vectors_km
+from estimators.sphere import position_km, to_degrees, to_minutes
 
 Index = NDArray[np.intp]
 Floats = NDArray[np.float64]
@@ -22,7 +22,7 @@ def group_detections(
     numbered from 0 in the order of their first rows, and so are groups.
     """
     minutes = to_minutes(detections["time"])
-    vectors = to_vectors_km(detections["latitude"], detections["longitude"])
+    vectors = position_km(detections["latitude"], detections["longitude"])
     group = pd.factorize(link(vectors, minutes, link_km, same_fire_h * 60))[0]
     satellite = pd.factorize(detections["satellite"])[0]
     order = np.lexsort((minutes, satellite, group))
@@ -44,12 +44,12 @@ def power_weights(fire: Index, frp_mw: ArrayLike) -> Floats:
 def summarise_fires(detections: pd.DataFrame, fire: Index) -> pd.DataFrame:
     """A row per fire: its centre weighted by power, `frp_mw`, `n_detections` and `radius_km`."""
     weight = power_weights(fire, detections["frp_mw"])
-    vectors = to_vectors_km(detections["latitude"], detections["longitude"])
+    vectors = position_km(detections["latitude"], detections["longitude"])
     latitude, longitude = to_degrees(
         np.column_stack([np.bincount(fire, weight * axis) for axis in vectors.T])
     )
     radius_km = np.zeros(len(latitude))
-    np.maximum.at(radius_km, fire, np.linalg.norm(vectors - to_vectors_km(latitude, longitude)[fire], axis=1))
+    np.maximum.at(radius_km, fire, np.linalg.norm(vectors - position_km(latitude, longitude)[fire], axis=1))
     # Rounding removes the dust of the sums, so that a lone detection keeps its own coordinates.
     return pd.DataFrame(
         {

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from estimators.fires.sphere import to_minutes, to_vectors_km
+from estimators.sphere import position_km, to_minutes
 
 Index = NDArray[np.intp]
 _ROWS_AT_ONCE = 100_000
@@ -34,7 +34,7 @@ def find_repeats(
     repeated = reports.duplicated(["satellite", "rank", "time", "latitude", "longitude", "frp_mw"]).to_numpy(
         copy=True
     )
-    vectors = to_vectors_km(reports["latitude"], reports["longitude"])
+    vectors = position_km(reports["latitude"], reports["longitude"])
     minutes, rank = to_minutes(reports["time"]), reports["rank"].to_numpy()
     power, file = reports["frp_mw"].to_numpy(float), pd.factorize(reports["file"])[0]
 

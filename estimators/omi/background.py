@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from estimators.fires.sphere import to_minutes, to_vectors_km
 from estimators.omi.events import pixel_faults
 from estimators.omi.footprints import east_north_km
 from estimators.omi.parameters import ClearTimeParameters
+from estimators.sphere import position_km, to_minutes
 
 
 def backgrounds(
@@ -24,7 +24,7 @@ def backgrounds(
     regions = events["region"].to_numpy()
     places, centres = (rows[["latitude", "longitude"]].to_numpy(float) for rows in (pixels, events))
     reach_km = np.hypot(*np.abs(shapely.bounds(regions)).reshape(-1, 2, 2).max(axis=1).T)
-    near = KDTree(to_vectors_km(*places.T)).query_ball_point(to_vectors_km(*centres.T), reach_km)
+    near = KDTree(position_km(*places.T)).query_ball_point(position_km(*centres.T), reach_km)
     event = np.repeat(np.arange(len(events)), [len(found) for found in near])
     pixel = np.concatenate(near).astype(np.intp)
 

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from estimators.fires.sphere import EARTH_RADIUS_KM, to_vectors_km
+from estimators.sphere import EARTH_RADIUS_KM, position_km
 
 Floats = NDArray[np.float64]
 Index = NDArray[np.intp]
@@ -40,9 +40,7 @@ def pixels_holding(places: Floats, centres: Floats, corners: Floats) -> tuple[In
     if not len(places) or not len(centres):
         return np.zeros(0, np.intp), np.zeros(0, np.intp)
     ranks = np.arange(min(_CANDIDATES, len(centres))) + 1
-    km, near = KDTree(to_vectors_km(*centres.T)).query(
-        to_vectors_km(*places.T), ranks, distance_upper_bound=150
-    )
+    km, near = KDTree(position_km(*centres.T)).query(position_km(*places.T), ranks, distance_upper_bound=150)
     place, pixel = np.nonzero(np.isfinite(km))[0], near[np.isfinite(km)]
     around = east_north_km(*corners[pixel].transpose(2, 0, 1), *places[place].T[..., None])
     # A place is among the corners if no half of its horizon is empty of them.

@@ -6,8 +6,8 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from estimators.fires.sphere import EARTH_RADIUS_KM, to_degrees, to_vectors_km
 from estimators.omi.footprints import Floats
+from estimators.sphere import EARTH_RADIUS_KM, position_km, to_degrees
 
 _ALTITUDE_KM, _HALF_VIEW_DEG, _SCANLINE_KM = 705.0, 57.0, 13.0
 _STEP_S, _STEPS = 20.0, 1440
@@ -27,7 +27,7 @@ class Track:
     @cached_property
     def _axes(self) -> Floats:
         """Unit vectors: up, ahead and to the right."""
-        up = to_vectors_km([self.latitude], [self.longitude])[0] / EARTH_RADIUS_KM
+        up = position_km([self.latitude], [self.longitude])[0] / EARTH_RADIUS_KM
         east = np.cross([0, 0, 1], up) / np.hypot(up[0], up[1])
         turn = np.radians(self.heading_deg)
         ahead = np.cos(turn) * np.cross(up, east) + np.sin(turn) * east
@@ -54,7 +54,7 @@ class Track:
 
     def columns(self, latitude: Floats, longitude: Floats, molecules: Floats) -> Floats:
         """The molecules per cm² that parcels at these places give each pixel."""
-        up, ahead, right = self._axes @ to_vectors_km(latitude, longitude).T / EARTH_RADIUS_KM
+        up, ahead, right = self._axes @ position_km(latitude, longitude).T / EARTH_RADIUS_KM
         counted = np.histogram2d(np.arctan2(ahead, up), np.arcsin(right), self._edges, weights=molecules)[0]
         along, across = self._edges
         return counted / (np.outer(np.diff(along), np.diff(np.sin(across))) * (EARTH_RADIUS_KM * 1e5) ** 2)

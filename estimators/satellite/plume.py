@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from estimators.errors import EstimateError
+from estimators.sphere import position_km
 
-EARTH_RADIUS_KM = 6371.0
 MOL_PER_KM2 = 1e10 / 6.02214076e23
 """What a column of one molecule per cm² amounts to."""
 
@@ -22,13 +22,6 @@ class PlumeError(EstimateError):
         super().__init__(cause, fix)
         self.args = (status, cause, fix)
         self.status = status
-
-
-def position_km(latitude: ArrayLike, longitude: ArrayLike) -> Floats:
-    """Earth-centred coordinates along a new last axis. They have no seam at the antimeridian or the poles."""
-    north, east = np.radians(np.asarray(latitude, float)), np.radians(np.asarray(longitude, float))
-    ring = EARTH_RADIUS_KM * np.cos(north)
-    return np.stack([ring * np.cos(east), ring * np.sin(east), EARTH_RADIUS_KM * np.sin(north)], axis=-1)
 
 
 def wind_axes(latitude: float, longitude: float, u_m_per_s: float, v_m_per_s: float) -> Floats:

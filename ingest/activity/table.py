@@ -4,8 +4,8 @@ from typing import Literal
 
 import pandas as pd
 
+from ingest.columns import POWER_NAMES, read_power_mw
 from ingest.errors import InputError, at
-from ingest.fires.columns import POWER_NAMES, read_power_mw
 from ingest.measures import Measures
 from ingest.reading import Reading
 from ingest.tables import Table, split_unit

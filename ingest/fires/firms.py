@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ingest.columns import POWER_NAMES, read_places, read_power_mw, without_bad_cells
 from ingest.errors import InputError, at
-from ingest.fires.columns import POWER_NAMES, read_places, read_power_mw, without_bad_cells
 from ingest.reading import ColumnUse, Reading, Reject
 from ingest.tables import Column, Table, TableOptions, is_missing, read_table
 

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ingest.fires.columns import (
+from ingest.columns import (
     LATITUDE_NAMES,
     LONGITUDE_NAMES,
     POWER_NAMES,

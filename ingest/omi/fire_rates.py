@@ -5,9 +5,9 @@ from pathlib import Path
 
 import pandas as pd
 
-from ingest.fires.columns import LATITUDE_NAMES, LONGITUDE_NAMES, POWER_NAMES, read_power_mw
+from ingest.columns import LATITUDE_NAMES, LONGITUDE_NAMES, POWER_NAMES, read_power_mw
 from ingest.geography.legends import find_land_cover
-from ingest.measures import Measures
+from ingest.measures import TIME_NAMES, Measures
 from ingest.reading import Reading
 from ingest.tables import TableOptions, is_missing, read_table
 from ingest.vocabulary.keys import ALL, BIOMES, biome_advice, find_biome
@@ -15,7 +15,6 @@ from ingest.vocabulary.keys import ALL, BIOMES, biome_advice, find_biome
 POWER_BY_BIOME = {biome: f"frp_{biome}_mw" for biome in BIOMES}
 """The optional columns that divide a fire's power among biomes."""
 
-_TIME_NAMES = ("time", "datetime", "date_time", "time_utc", "timestamp")
 _RATE_NAMES = ("nox_g_per_s", "nox", "nox_rate")
 _TRUTHS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
 _LABELS: dict[str, tuple[Callable[[str], object], Callable[[str], str]]] = {
@@ -35,9 +34,9 @@ _LABELS: dict[str, tuple[Callable[[str], object], Callable[[str], str]]] = {
 
 def read_fire_rates(path: Path, options: TableOptions) -> Reading:
     """The frame `rate_reports`. Labels that the table does not give are missing."""
-    expected = (*_TIME_NAMES, *LATITUDE_NAMES, *LONGITUDE_NAMES, *POWER_NAMES, *_RATE_NAMES)
+    expected = (*TIME_NAMES, *LATITUDE_NAMES, *LONGITUDE_NAMES, *POWER_NAMES, *_RATE_NAMES)
     measures = Measures(read_table(path, options, expected))
-    measures.frame["time"] = _times(measures)
+    measures.time()
     measures.place(required=True)
     _add_power(measures, *POWER_NAMES, required=True)
     measures.quantity(*_RATE_NAMES, required=True)
@@ -52,14 +51,6 @@ def read_fire_rates(path: Path, options: TableOptions) -> Reading:
     if failed := int((reading.frames["rate_reports"]["status"] != "ok").sum()):
         reading.notes.append(f"{failed} rows have a status other than 'ok', and enter no coefficient.")
     return reading
-
-
-def _times(measures: Measures) -> pd.Series:
-    table = measures.table
-    date, time = table.find("date"), table.find(*_TIME_NAMES)
-    if date and time and not table.text(time).str.contains(r"\d[-/.]\w+[-/.]\d|\d{8}").any():
-        return table.times(measures.use(date, "date"), measures.use(time, "time", "UTC"))
-    return table.times(measures.required(*_TIME_NAMES, "date", unit="UTC"))
 
 
 def _add_power(measures: Measures, *names: str, required: bool = False) -> None:

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from estimators.fires.sphere import solar_zenith_deg
+from estimators.sphere import solar_zenith_deg
 from ingest.fires import suites
 from ingest.fires.downloads import read_download
 from ingest.fires.firms import CONFIDENCES

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from estimators.fires.sphere import to_vectors_km
+from estimators.sphere import position_km
 from ingest.omi.omno2 import read_omno2
 from ingest.reading import Reading
 from inventory.omi.settings import OmiSettings
@@ -33,7 +33,7 @@ def find_targets(context: StepContext) -> Targets:
     places, power = cells[["latitude", "longitude"]].to_numpy(float), cells["frp_mw"].to_numpy(float)
     nearby_mw = np.zeros(len(cells))
     for own in cells.groupby("day").indices.values():
-        tree = KDTree(to_vectors_km(*places[own].T))
+        tree = KDTree(position_km(*places[own].T))
         pairs = tree.sparse_distance_matrix(tree, settings.keep_km, output_type="ndarray")
         nearby_mw[own] = np.bincount(pairs["i"], power[own][pairs["j"]], len(own))
     strong = nearby_mw > settings.min_pixel_frp_mw

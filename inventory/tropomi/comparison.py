@@ -7,7 +7,7 @@ import pandas as pd
 
 from estimators.errors import EstimateError
 from estimators.satellite.airborne import profile_column, rate_at_source
-from estimators.satellite.plume import position_km
+from estimators.sphere import position_km
 from ingest.reading import Reading
 from ingest.satellite.airborne import read_airborne_profiles, read_airborne_rates
 from inventory.plugin import Load, LoadContext, StepContext

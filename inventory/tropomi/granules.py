@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from estimators.satellite.plume import Floats, position_km
+from estimators.satellite.plume import Floats
+from estimators.sphere import position_km
 from ingest.reading import Reading
 from ingest.satellite.aerosol_height import read_aerosol_height
 from ingest.satellite.tropomi_no2 import read_no2

@@ -9,7 +9,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from estimators.satellite.plume import Floats, position_km
+from estimators.satellite.plume import Floats
+from estimators.sphere import position_km
 from ingest.satellite.tropomi_no2 import CORNER_LATITUDES, CORNER_LONGITUDES
 from inventory.plugin import StepContext
 from inventory.tropomi.settings import GranuleSettings, TropomiSettings

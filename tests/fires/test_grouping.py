@@ -8,7 +8,7 @@ from scipy.spatial.distance import cdist
 from estimators.fires.grouping import dominant_class, group_detections, summarise_fires
 from estimators.fires.linkage import link
 from estimators.fires.repeats import find_repeats
-from estimators.fires.sphere import solar_zenith_deg, to_vectors_km
+from estimators.sphere import position_km, solar_zenith_deg
 
 
 def detections(*rows, columns=("time", "latitude", "longitude", "frp_mw", "satellite", "file", "rank")):
@@ -21,7 +21,7 @@ def detections(*rows, columns=("time", "latitude", "longitude", "frp_mw", "satel
 def test_linkage_equals_the_clusters_of_the_full_distance_matrix(north, east, seed):
     random = np.random.default_rng(seed)
     offsets = np.repeat(random.uniform(-0.4, 0.4, (120, 2)), 5, axis=0) + random.normal(0, 0.008, (600, 2))
-    vectors = to_vectors_km(north + offsets[:, 0], east + offsets[:, 1] / np.cos(np.radians(north)))
+    vectors = position_km(north + offsets[:, 0], east + offsets[:, 1] / np.cos(np.radians(north)))
     minutes = 26e6 + random.choice([0, 1, 300, 601, 900], 600)
     near = (cdist(vectors, vectors) <= 5) & (np.abs(minutes[:, None] - minutes) <= 300)
     count, expected = connected_components(near)

@@ -188,6 +188,11 @@ def test_sites_take_optional_keys_and_either_longitude_convention(project):
     assert {reject.value for reject in reading.rejects} == {"x", "tundra"}
 
 
+def test_degrees_west_are_not_taken_for_east(project):
+    with pytest.raises(InputError, match="longitude is in 'deg W'"):
+        read_sites(project.write("sites.csv", "name,lat,lon (deg W)\nA,48,118"), TableOptions())
+
+
 def test_a_site_s_power_needs_a_unit(project):
     with pytest.raises(InputError, match="no unit"):
         read_sites(project.write("sites.csv", "name,latitude,longitude,frp\nA,1,2,3"), TableOptions())

@@ -4,8 +4,8 @@ import pandas as pd
 import pytest
 import xarray as xr
 
-from estimators.satellite.plume import position_km
 from estimators.satellite.puffs import make_swath
+from estimators.sphere import position_km
 from ingest.errors import InputError
 from ingest.satellite import netcdf, s5p
 from ingest.satellite.aerosol_height import read_aerosol_height

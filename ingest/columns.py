@@ -1,4 +1,6 @@
-"""The columns that detections and sites share."""
+"""The columns of place and power that many tables share."""
+
+import re
 
 import numpy as np
 import pandas as pd
@@ -7,16 +9,25 @@ from numpy.typing import NDArray
 from ingest.errors import InputError, at
 from ingest.reading import ColumnUse, Reading
 from ingest.tables import Column, Table
-from ingest.vocabulary.units import convert
+from ingest.vocabulary.units import convert, find_unit
 
 LATITUDE_NAMES = ("latitude", "lat")
 LONGITUDE_NAMES = ("longitude", "lon", "long", "lng")
 POWER_NAMES = ("frp_mw", "frp", "fire_radiative_power")
+_SOUTH_OR_WEST = re.compile(r"(?i)(?:deg(?:ree)?s?|°|º)?[ _+]*(?:s|w|south|west)")
 
 
 def read_places(table: Table, reading: Reading) -> pd.DataFrame:
     """`latitude`, `longitude` and `line`. Longitudes wrap only if the whole column runs from 0 to 360."""
     north, east = table.require(*LATITUDE_NAMES), table.require(*LONGITUDE_NAMES)
+    for column in (north, east):
+        stated, known = column.unit or "", find_unit(column.unit or "")
+        if _SOUTH_OR_WEST.fullmatch(stated) or "rad" in stated or (known and known.dimension != "angle"):
+            raise InputError(
+                at(table.path, table.header_line, column.header),
+                f"the {'latitude' if column is north else 'longitude'} is in {stated!r}",
+                "Give degrees north and east, negative to the south and west, and say so in the header.",
+            )
     reading.columns += [
         ColumnUse(north.header, "latitude", "deg"),
         ColumnUse(east.header, "longitude", "deg"),

@@ -7,12 +7,11 @@ from numpy.typing import ArrayLike, NDArray
 EARTH_RADIUS_KM = 6371.0
 
 
-def to_vectors_km(latitude: ArrayLike, longitude: ArrayLike) -> NDArray[np.float64]:
-    """One row of x, y, z per place. Over a fire's size the chord equals the distance on the ground."""
+def position_km(latitude: ArrayLike, longitude: ArrayLike) -> NDArray[np.float64]:
+    """x, y and z along a new last axis. Over a fire's size the chord equals the distance on the ground."""
     north, east = np.radians(np.asarray(latitude, float)), np.radians(np.asarray(longitude, float))
-    return EARTH_RADIUS_KM * np.column_stack(
-        [np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)]
-    )
+    ring = EARTH_RADIUS_KM * np.cos(north)
+    return np.stack([ring * np.cos(east), ring * np.sin(east), EARTH_RADIUS_KM * np.sin(north)], axis=-1)
 
 
 def to_degrees(vectors: NDArray[np.float64]) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
