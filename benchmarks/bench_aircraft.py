@@ -25,10 +25,11 @@ _SMOKE_SAMPLES_PER_FLIGHT = 5000
 
 def run(scale: int, folder: Path) -> Iterator[Result]:
     """Only the campaign grows with `scale`: the peers would need tens of gigabytes, or hours."""
-    yield _reading(folder)
-    yield _mixed_model()
+    if scale == 1:
+        yield _reading(folder)
+        yield _mixed_model()
+        yield from _recovery()
     yield from _campaign(scale, folder)
-    yield from _recovery()
 
 
 def _reading(folder: Path) -> Result:

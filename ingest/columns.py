@@ -1,4 +1,4 @@
-"""The columns of place and power that many tables share."""
+"""What many tables share: the columns of place and power, and the numbers that stand for no value."""
 
 import re
 
@@ -14,6 +14,8 @@ from ingest.vocabulary.units import convert, find_unit
 LATITUDE_NAMES = ("latitude", "lat")
 LONGITUDE_NAMES = ("longitude", "lon", "long", "lng")
 POWER_NAMES = ("frp_mw", "frp", "fire_radiative_power")
+FILL_VALUES = [-float(digit * width) for digit in "987" for width in range(4, 11)]
+FILL_VALUES += [-999, -999.9, -999.99, -9999.9, -9999.99, -99999.9]
 _SOUTH_OR_WEST = re.compile(r"(?i)(?:deg(?:ree)?s?|°|º)?[ _+]*(?:s|w|south|west)")
 
 

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ingest.columns import LATITUDE_NAMES, LONGITUDE_NAMES, read_places
+from ingest.columns import FILL_VALUES, LATITUDE_NAMES, LONGITUDE_NAMES, read_places
 from ingest.errors import InputError, at
 from ingest.reading import ColumnUse, Reading, Reject
 from ingest.tables import Column, Table, is_missing, split_unit
@@ -63,9 +63,10 @@ class Measures:
             self.frame[name] = self._converted(values, column, stated, stem, wanted)
 
     def numbers(self, column: Column) -> NDArray[np.float64]:
-        """A column's numbers. A mere limit, such as `<5`, is rejected."""
+        """A column's numbers. A mere limit, such as `<5`, is rejected, and so is a fill value."""
         numbers = self.table.numbers(column)
         self.reject(numbers.below_detection, column, "a limit is not a value")
+        self.reject(np.isin(numbers.value, FILL_VALUES), column, "a fill value; leave the cell empty")
         return numbers.value
 
     def names(self, column: Column) -> pd.Series:

@@ -125,6 +125,23 @@ def by_plume(estimates: Estimates) -> pd.DataFrame:
     return table.assign(plume=np.array(list(groups), int)[table["group"].to_numpy(int)]).drop(columns="group")
 
 
+def disagreements(by_meret: pd.DataFrame, slopes: pd.DataFrame, factor: float = 1.5) -> pd.Series:
+    """ln of MERET's ratio to CO over NEMR's, for the quantities whose median plume differs by over `factor`.
+
+    MERET subtracts a background from outside the plume, and a slope within the plume needs none. So this
+    finds species such as CH4, whose background can differ by as much as thin smoke adds.
+    """
+    co = by_meret[by_meret["quantity"] == "CO"].set_index("plume")["enr"]
+    both = by_meret[~by_meret["quantity"].isin(["CO", "CO2"])].astype({"plume": int})
+    both = both.assign(ours=both["enr"] / both["plume"].map(co)).merge(
+        slopes[["plume", "quantity", "ratio_to_co"]]
+    )
+    medians = both.groupby("quantity")[["ours", "ratio_to_co"]].median().astype(float)
+    medians = medians[(medians > 0).all(axis=1)]
+    gaps = np.log(medians["ours"] / medians["ratio_to_co"])
+    return gaps[gaps.abs() > np.log(factor)]
+
+
 def splits(keys: pd.DataFrame, unsplit: str) -> Iterator[tuple[dict[str, str], NDArray[np.intp]]]:
     """The points under every combination of keys. A key that is not split or not known is `unsplit`."""
     whole = dict.fromkeys(keys.columns, unsplit)

@@ -11,6 +11,8 @@ from estimators.lab.windows import Windows
 
 _ROUNDING = 1e-9
 _MAX_AUTOCORRELATION = 0.99
+_SATURATED_SAMPLES = 10
+_SATURATED_STEPS = 100  # a coarse analyser repeats its peak value without being saturated
 _SMALLEST_FLAGGED_GAP_FRACTION = 0.001
 # Closer to collinear than this, CO2 and CO count as one tracer.
 _COLLINEAR = 1e-3
@@ -166,6 +168,8 @@ class Integrator:
         spikes = abs(_spike_mean(smoky) - _spike_mean(clean))
         if spikes > max(method.max_spike_fraction * abs(mean), limit):
             flags.append("spikes of one or two samples move the result; they were kept")
+        if mean > limit and _is_saturated(smoky, clean):
+            flags.append("it is flat at its highest value: a saturated analyser would read too low")
         if mean < -limit:
             flags.append("fell below its background")
         sd = float(np.hypot(noise_se, gap_sd))
@@ -181,6 +185,15 @@ def _noise_se(clean: Floats, burn_samples: int) -> float:
     memory = np.clip(deviation[1:] @ deviation[:-1] / squares, 0, _MAX_AUTOCORRELATION)
     independent = np.maximum(np.array([clean.size, burn_samples]) * (1 - memory) / (1 + memory), 1)
     return float(np.sqrt(squares / (clean.size - 1) * (1 / independent).sum()))
+
+
+def _is_saturated(smoky: Floats, clean: Floats) -> bool:
+    """Whether a channel stays exactly at its peak, although it is noisy in clean air."""
+    steps = np.diff(np.unique(clean))
+    at_peak = np.count_nonzero(smoky == smoky.max(initial=-np.inf))
+    return bool(
+        steps.size > 1 and at_peak >= _SATURATED_SAMPLES and np.ptp(smoky) > _SATURATED_STEPS * steps.min()
+    )
 
 
 def _spike_mean(values: Floats) -> float:

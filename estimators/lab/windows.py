@@ -1,5 +1,6 @@
 """The background and the burn: checked where they are given, and found from CO2 where they are not."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -44,7 +45,9 @@ def choose_windows(co2: Series, co: Series, marks: Marks, method: Method) -> Win
     given_end_s = marks.end_s if marks.mixed_at_s is None else marks.mixed_at_s
     _check_inside(marks.start_s, given_end_s, co2, co, method)
 
-    start_s = _find_start(co2, marks, given_end_s, method) if marks.start_s is None else marks.start_s
+    start_s = (
+        _find_first_start(co2, co, marks, given_end_s, method) if marks.start_s is None else marks.start_s
+    )
     background = _background(marks, start_s, co2, method)
     for name, series in (("CO2", co2), ("CO", co)):
         if not series.during(background).size:
@@ -72,6 +75,8 @@ def choose_windows(co2: Series, co: Series, marks: Marks, method: Method) -> Win
     }
     chosen = tuple(name for name, time_s in given.items() if time_s is None)
     flags = _doubts(co2, background, burn, chosen, method)
+    if "start" in chosen and _smoke_precedes(co, background, burn, method):
+        flags.append("CO is raised before the start that was found; if the fuel smouldered then, give start")
     slack_s = method.window_slack_s
     if background.start_s < whole.start_s - slack_s or background.end_s > whole.end_s + slack_s:
         flags.append("the background window lies partly outside the data")
@@ -91,7 +96,7 @@ def find_ignition(co2: Series, method: Method) -> float:
         noise = min(noise, float(np.std(co2.value[: max(lit, 1)])))
     if rise <= method.ignition_sigmas * noise:
         raise EstimateError(
-            f"CO2 shows no rise above its background (at most {rise:.3g} ppm, with noise of {noise:.3g} ppm)",
+            f"CO2 shows no rise above its start (at most {rise:.3g} ppm, with noise of {noise:.3g} ppm)",
             "Check that the record holds clean air and then the fire, or give the windows.",
         )
     for _ in range(_ONSET_PASSES):
@@ -112,6 +117,19 @@ def _first_climb(values: Floats, threshold: float) -> int:
     """The first index above the threshold that follows one below it; an analyser may start high."""
     settled = int(np.argmax(values <= threshold))
     return settled + int(np.argmax(values[settled:] > threshold))
+
+
+def _find_first_start(co2: Series, co: Series, marks: Marks, end_s: float | None, method: Method) -> float:
+    """Fuel may smoulder before it flames, which shows in CO long before it does in CO2."""
+    start_s = _find_start(co2, marks, end_s, method)
+    with suppress(EstimateError):  # CO2 alone decides whether there is a burn
+        by_co_s = _find_start(co, marks, end_s, method)
+        if (
+            by_co_s < start_s - method.ignition_margin_s
+            and (co.time_s < by_co_s).sum() >= MIN_SAMPLES_TO_FILTER
+        ):
+            return by_co_s
+    return start_s
 
 
 def _find_start(co2: Series, marks: Marks, end_s: float | None, method: Method) -> float:
@@ -211,6 +229,17 @@ def _doubts(
     if -excess.min() > notable:
         doubts.append("CO2 falls well below its background, which may hold smoke")
     return doubts
+
+
+def _smoke_precedes(co: Series, background: Window, burn: Window, method: Method) -> bool:
+    """Whether CO, just before the burn, lies above its earlier level by enough to move the result."""
+    earlier, smoky = co.value[co.time_s < burn.start_s], co.during(burn)
+    if earlier.size < MIN_SAMPLES_TO_FILTER or not smoky.size:
+        return False
+    raised = np.median(earlier[-MIN_SAMPLES_TO_FILTER:]) - np.quantile(earlier, 0.1)
+    noise = float(co.during(background).std())
+    excess = smoky.mean() - np.quantile(earlier, 0.1)
+    return bool(raised > max(method.ignition_sigmas * noise, method.ignition_fraction * excess))
 
 
 def _robust_sd(values: Floats) -> float:

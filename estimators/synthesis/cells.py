@@ -107,7 +107,8 @@ def _notes(curves: Columns, adjustment: Floats) -> np.ndarray:
     # CO2 and CO always give way a little to the other carbon, which needs no remark.
     noticeable = np.abs(adjustment - 1) > np.where(curves["mce_role"] == "", 0.005, 0.03)
     for row in np.flatnonzero(noticeable & ~curves["summed"]):
-        reason = REASONS.get(curves["species"][row], "so that carbon closes")
+        other = "so that carbon closes" + " and PM2.5 holds it" * bool(curves["in_fine_particles"][row])
+        reason = REASONS.get(curves["species"][row], other)
         notes[row] = f"{notes[row]}; scaled by {adjustment[row]:.3g} {reason}".removeprefix("; ")
     notes[notes == ""] = None
     return notes

@@ -18,7 +18,8 @@ INCOMPLETENESS = "<1 - MCE>"
 NITROGEN_OXIDES = ("NOx", "NO", "NO2")
 ASSUMED_SPLIT = "NOx split by an assumed ratio"
 
-_PARTICLE_MASS = ("PM1", "PM2.5", "PM10", "TPM", "OA", "OC", "TPC", "BrC")
+_SIZE_CLASSES = ("PM1", "PM2.5", "PM10", "TPM")
+_PARTICLE_MASS = (*_SIZE_CLASSES, "OA", "OC", "TPC", "BrC")
 _NITROGEN_TOTALS = ("NOx", "NOy")
 
 
@@ -65,13 +66,14 @@ def describe(species: pd.DataFrame, carbon_spread: float) -> pd.DataFrame:
         (carbon > 0) | traits["family"].isin(["organic", "particle_mass"]) | (traits["kin"] == "soot")
     )
     traits["beside_oxides"] = carbonaceous & ~facts.index.isin(["CO2", "CO"])
-    traits.loc[OXIDE_CARBON] = ("carbon", "carbon", 0.0, carbon_spread, 0.0, "", *[False] * 5)
+    traits["in_fine_particles"] = (facts["category"] == "particle") & ~facts.index.isin(_SIZE_CLASSES)
+    traits.loc[OXIDE_CARBON] = ("carbon", "carbon", 0.0, carbon_spread, 0.0, "", *[False] * 6)
     return traits
 
 
 def _traits(species: str, category: str, formula: str) -> tuple[str, str, float]:
     elements = set(re.findall("[A-Z][a-z]?", formula))
-    if species in _PARTICLE_MASS:
+    if species in _PARTICLE_MASS or species.endswith("OC fraction"):
         return "particle_mass", "mass", 1.0
     if species in ("BC", "EC"):
         return "particle", "soot", -0.5

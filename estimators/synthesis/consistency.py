@@ -70,6 +70,9 @@ def _order_particles(rows: Mapping[str, Floats], curves: Columns) -> None:
         settled[size] = held
     if "PM1" in rows and "PM2.5" in rows:
         np.minimum(rows["PM1"], rows["PM2.5"], out=rows["PM1"])
+    if "PM2.5" in rows:
+        for name in curves["species"][curves["in_fine_particles"] & (curves["biome_studies"] == 0)]:
+            np.minimum(rows[name], rows["PM2.5"], out=rows[name])
     if all(name in rows for name in ("TPC", "OC", "BC")):
         rows["TPC"][:] = rows["OC"] + rows["BC"]
 

@@ -21,12 +21,21 @@ from estimators.synthesis.evidence import (
 from estimators.synthesis.pooling import Pooled, pool
 
 _NOT_FITTED = ("CO2", "CO", INCOMPLETENESS)
-_TRAITS = ["carbon_fraction", "formula", "nmoc", "other_gas", "beside_oxides", "named", "total"]
+_TRAITS = [
+    "carbon_fraction",
+    "formula",
+    "nmoc",
+    "other_gas",
+    "beside_oxides",
+    "named",
+    "total",
+    "in_fine_particles",
+]
 _CURVE_COLUMNS = {
     float: "ef slope mean_factor error_variance slope_variance covariance study_variance rank "
     "measured_share mce_min mce_max carbon_fraction",
     int: "n_studies",
-    bool: "in_nmoc summed other_gas beside_oxides",
+    bool: "in_nmoc summed other_gas beside_oxides in_fine_particles",
     object: "basis note follows mce_role compilation source_file",
 }
 

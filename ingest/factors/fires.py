@@ -118,7 +118,8 @@ def _without_summaries(fires: pd.DataFrame, extract: Extract) -> pd.DataFrame:
     is_spread |= is_mean.any() & names.isin(
         [name for name, (statistic, _) in found.items() if statistic == "sd"]
     )
-    skipped = is_mean | is_spread
+    # Alone, N is as likely a fire's name as a count.
+    skipped = is_mean | is_spread | ((is_mean | is_spread).any() & names.isin(["n", "N"]))
     has_own_fuel = (
         fires["fire"].notna() & fires["fuel"].notna() & ~fires["fuel"].isin(fires["fuel"][~skipped])
     )

@@ -21,6 +21,9 @@ from ingest.vocabulary.species import Species, Vocabulary
 
 _EXPECTED = ("species", "compound", "formula", "mce", "ef", "CO2", "CO", "CH4")
 _MCE_TOLERANCE = 0.02
+_HIGHEST_TELLING_MCE = 0.995  # above it, rounding hides how much carbon goes with the CO
+_CO2_PER_CO = 44.009 / 28.010
+_CO2_OF_ANOTHER_UNIT = (20, 100_000)
 _VALUE_COLUMNS = {"record": int, "quantity": int, "value": float, "sd": float, "below_detection": bool}
 _VALUE_COLUMNS |= {"limit": float, "own_n": float, "line": int, "header": object}
 _REPORT = [
@@ -66,6 +69,7 @@ def read_factors(
     rows = _without_repeats(rows, extract)
     _add_note(rows, np.array([quantity.note for quantity in extract.measured], object)[rows["quantity"]])
     _complete_mce(rows, fires, extract)
+    rows = _without_fires_in_another_unit(rows, extract)
     _set_counts_and_grain(rows, extract)
     frames = _frames(rows.sort_values(["fire_id", "measures"]), extract)
     if not len(table):
@@ -147,6 +151,28 @@ def _complete_mce(rows: pd.DataFrame, fires: pd.DataFrame, extract: Extract) -> 
         extract.notes.append(
             f"The MCE of {rows['fire_id'][derived].nunique()} fire(s) was worked out from CO2 and CO."
         )
+
+
+def _without_fires_in_another_unit(rows: pd.DataFrame, extract: Extract) -> pd.DataFrame:
+    """Where a fire's CO2, or its CO at its MCE, is orders of magnitude off, its other factors are too."""
+
+    def of_fire(gas: str) -> pd.Series:
+        return rows["value"].where(rows["measures"] == gas).groupby(rows["fire_id"]).transform("first")
+
+    mce = rows["mce"].where(rows["mce"].between(LOWEST_MCE, _HIGHEST_TELLING_MCE))
+    co = of_fire("CO")
+    co2 = of_fire("CO2").fillna(co * _CO2_PER_CO * mce / (1 - mce))
+    # One bad cell is no wrong unit, so the CO must be off in the same way.
+    too_low = co2.between(0, _CO2_OF_ANOTHER_UNIT[0], "right") & (co.isna() | co.between(0, co2))
+    too_high = (co2 > _CO2_OF_ANOTHER_UNIT[1]) & ~(co < HIGHEST_G_PER_KG)
+    is_factor = np.array([isinstance(one.what, Species) for one in extract.measured], bool)[rows["quantity"]]
+    wrong = (too_low | too_high) & is_factor
+    reason = (
+        "the fire's CO2 and CO are not in g/kg, so its factors are left out; set `unit`, or convert ratios"
+    )
+    for row in rows[wrong].itertuples():
+        extract.reject(reason, (row.line, row.header), f"{row.value:g}")
+    return rows[~wrong].copy()
 
 
 def _set_counts_and_grain(rows: pd.DataFrame, extract: Extract) -> None:

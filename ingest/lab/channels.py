@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from ingest.columns import FILL_VALUES
 from ingest.errors import InputError, at
 from ingest.lab.instrument import Floats, InstrumentFile
 from ingest.lab.options import FileOptions
@@ -23,8 +24,6 @@ _OPTICAL = re.compile(
 _TEMPERATURES = ("cell_temperature", "cell_temp", "air_temperature", "temperature", "temp", "t")
 _PRESSURES = ("hk_cell_pressure", "cell_pressure", "air_pressure", "pressure", "p")
 _STANDARD_AIR = (273.15, 1013.25)
-_FILL_VALUES = [-float(digit * width) for digit in "987" for width in range(4, 11)]
-_FILL_VALUES += [-999, -999.9, -999.99, -9999.9, -9999.99, -99999.9]
 _WHOLE_AIR_PPM = 1e6
 _LEAST_AMBIENT_CO2_PPM = 200
 
@@ -177,7 +176,7 @@ def _air(
         unit = find_unit(column.unit or "")
         if unit and wanted and unit.dimension == wanted.dimension:
             values = file.numbers(column).value
-            values = values[np.isfinite(values) & ~np.isin(values, _FILL_VALUES)]
+            values = values[np.isfinite(values) & ~np.isin(values, FILL_VALUES)]
             uses[column] = ColumnUse(column.header, f"air {unit.dimension}", unit.name)
             return float(convert(np.median(values), unit, to_unit)) if values.size else None
         if len(column.name) > 1:
@@ -195,7 +194,7 @@ def _fill_values(channel: FileChannel, unit: Unit, file: InstrumentFile) -> None
     channel.unit = _STORED_UNITS[unit.dimension]
     channel.values = convert(written, unit, channel.unit)
     if (written <= -999).any():
-        _reject(channel, np.isin(written, _FILL_VALUES), written, "a fill value; it counts as a gap", file)
+        _reject(channel, np.isin(written, FILL_VALUES), written, "a fill value; it counts as a gap", file)
     if channel.unit == "ppm":
         _reject(channel, np.abs(channel.values) > _WHOLE_AIR_PPM, written, "more than all of the air", file)
     if file.not_sampling is not None:

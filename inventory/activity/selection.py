@@ -83,8 +83,14 @@ class Selection:
         found = self._context.frame(
             f"""
             select {", ".join(KEYS)}, species, ef_g_per_kg,
-                coalesce(n_studies = 0 and basis <> 'compilation', false) as indirect
-            from activity_factors where species in ({", ".join("?" * len(species))})
+                factor_set = 'recommended'
+                    and coalesce(whole.n_studies = 0 and whole.basis <> 'compilation', false) as indirect
+            from (select * exclude (n_studies, basis) from activity_factors)
+            left join (
+                select biome, species, n_studies, basis from emission_factors
+                where (ecoregion, season, mce_class) = ('all', 'all', 'all')
+            ) as whole using (biome, species)
+            where species in ({", ".join("?" * len(species))})
             """,
             species,
         )

@@ -10,6 +10,7 @@ from estimators.aircraft.age import photochemical_age_h
 from estimators.aircraft.estimates import (
     Estimates,
     by_plume,
+    disagreements,
     meret_estimates,
     nemr_estimates,
     splits,
@@ -89,7 +90,10 @@ class StudyRun:
                     f"no sample reaches {p.min_c_burn_ppm:g} ppm of burned carbon, so MERET has no summary."
                 )
             trusted = found["n"] >= self.p.min_plume_samples
-            tables["meret"] = found.assign(shared_se=result.scale_se_fraction, trusted=trusted)
+            doubt = found["quantity"].map(self._disagreements(found[trusted], slopes)).astype(float).fillna(0)
+            tables["meret"] = found.assign(
+                shared_se=np.hypot(result.scale_se_fraction, doubt), trusted=trusted
+            )
         self._write_samples(samples)
         usable = "meret" in tables and tables["meret"]["trusted"].any()
         self._write_plumes(tables, self.p.method if usable else "nemr", counted)
@@ -130,6 +134,16 @@ class StudyRun:
                 "The view meret_fits shows the alternatives."
             )
         return result
+
+    def _disagreements(self, by_meret: pd.DataFrame, slopes: pd.DataFrame) -> pd.Series:
+        gaps = disagreements(by_meret, slopes)
+        if len(gaps):
+            listed = ", ".join(f"{name} {np.exp(gap):.2g} times" for name, gap in gaps.items())
+            self._note(
+                f"MERET's ratio to CO is far from NEMR's: {listed}. The background may be wrong, so these "
+                "weigh less in the recommended factors."
+            )
+        return gaps.abs()
 
     def _write_meret(self, result: Meret, estimates: Estimates, dense: pd.Series) -> pd.DataFrame:
         """Write the fits and the samples' ratios, and return MERET's columns of `plume_samples`."""

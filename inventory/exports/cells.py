@@ -113,7 +113,8 @@ def fill_table(
     species_of: Callable[[str], str | None] = species_of_label,
 ) -> ModelTable:
     """`base` is a frame from `ingest.model_tables`, with the file's name as its column `file`."""
-    ours = _recommended(selected_factors(queries, selection or Selection()), layout.digits)
+    selection = selection or Selection()
+    ours = _recommended(selected_factors(queries, selection), layout.digits)
     built_in = queries.frame(_BUILT_IN)
     species = {label: species_of(label) or label for label in layout.labels}
     vocabulary = built_in_vocabulary()
@@ -126,9 +127,10 @@ def fill_table(
     def column(fire_type: str, biome: str) -> ModelColumn:
         candidates: Candidates = defaultdict(list, {name: list(cells) for name, cells in ours[biome].items()})
         means = built_in[built_in["biome"] == biome]
-        # FINN has two temperate types, each with a mean of its own.
+        # FINN has two temperate types, each with a mean of its own. Only ours moves with the MCE.
         for row in means[means["fire"] == fire_type].itertuples():
-            candidates[row.species].insert(0, Cell(row.ef_g_per_kg, Origin.BUILT_IN, row.study))
+            place = len(candidates[row.species]) if selection.names_an_mce else 0
+            candidates[row.species].insert(place, Cell(row.ef_g_per_kg, Origin.BUILT_IN, row.study))
         for row in means.itertuples():
             candidates[row.species].append(Cell(row.ef_g_per_kg, Origin.BUILT_IN, row.study))
         given = (

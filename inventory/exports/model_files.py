@@ -77,5 +77,7 @@ def write_origins(context: ExportContext, table: ModelTable, selection: Selectio
     counts = Counter(cells["origin"])
     note = ", ".join(f"{count} {origin}" for origin, count in counts.most_common())
     if selection.in_words() and (counts["base"] or counts["built-in"]):
-        note += f". Those from base or built-in means are not adjusted to {selection.in_words()}"
+        note += (
+            f". Those from base are not adjusted to {selection.in_words()}, and built-in means only to an MCE"
+        )
     context.note(f"cells: {note}")

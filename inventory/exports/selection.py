@@ -31,6 +31,11 @@ class Selection(Options):
             raise ValueError("mce and mce_class are both set. Keep one.")
         return self
 
+    @property
+    def names_an_mce(self) -> bool:
+        """Whether the factors are wanted at an MCE other than each biome's own."""
+        return self.mce is not None or self.mce_class != ALL
+
     def in_words(self) -> str:
         """As a file's header says it; empty for the plain biome factors."""
         keys = {name: getattr(self, name) for name in Selection.model_fields}

@@ -6,7 +6,7 @@ import pyarrow as pa
 
 from estimators.synthesis.assumptions import Assumptions
 from estimators.synthesis.cells import Cell, factor_table, stacked
-from estimators.synthesis.chemistry import CARBON_PER_CO, CARBON_PER_CO2
+from estimators.synthesis.chemistry import CARBON_PER_CO, CARBON_PER_CO2, OXIDE_CARBON
 from estimators.synthesis.curves import compiled_values
 from estimators.synthesis.evidence import factor_rows
 from estimators.synthesis.explanation import explain, set_aside
@@ -14,7 +14,7 @@ from estimators.synthesis.factors import Evidence, synthesise
 from estimators.synthesis.optics import recommend_optics
 from estimators.synthesis.places import place_cells
 from estimators.synthesis.shapes import satellite_shifts
-from ingest.vocabulary.keys import ALL
+from ingest.vocabulary.keys import ALL, BIOMES
 from inventory.plugin import StepContext
 from inventory.synthesis.inputs import Inputs, poolable, pools, read_inputs, read_optics
 from inventory.synthesis.settings import SynthesisSettings
@@ -26,6 +26,8 @@ from inventory.synthesis.tables import (
     OpticalProperty,
     SynthesisSetting,
 )
+
+_USUAL_CARBON_G_PER_KG = (350, 650)
 
 
 def recommend(context: StepContext) -> None:
@@ -62,6 +64,7 @@ def _recommend_pool(
     synthesis = synthesise(evidence, compiled, inputs.traits, biomes, assumptions)
     cells = [*synthesis.cells.values(), *place_cells(synthesis, rows, satellite, inputs.traits, assumptions)]
     context.write(EmissionFactor, factor_table(cells, assumptions))
+    _note_odd_carbon(context, evidence)
     _write_curves(context, [cell for cell in cells if np.isfinite(cell.mce)], assumptions)
     context.write(FactorExplanation, explain(synthesis, evidence))
     for unused, reason in (
@@ -73,6 +76,18 @@ def _recommend_pool(
     if len(optics):
         context.write(OpticalProperty, recommend_optics(optics, cells, biomes, assumptions))
     return evidence.n_undetected
+
+
+def _note_odd_carbon(context: StepContext, evidence: Evidence) -> None:
+    """Without CO2, a study's CO and MCE fix how much carbon burned, and a slip in either moves both gases."""
+    values = evidence.values
+    implied = values[(values["quantity"] == OXIDE_CARBON) & (values["reported_as"] == "CO")]
+    odd = implied[implied["biome"].isin(BIOMES) & ~implied["value"].between(*_USUAL_CARBON_G_PER_KG)]
+    for row in odd.itertuples():
+        context.note(
+            f"{row.study}: its CO and MCE in {row.biome} amount to {row.value:.0f} g of carbon a kg, "
+            "where fuels hold 400 to 550. That biome's CO2 and CO are suspect: check the two, or give CO2"
+        )
 
 
 def _write_curves(context: StepContext, cells: list[Cell], assumptions: Assumptions) -> None:

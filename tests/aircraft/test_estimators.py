@@ -6,6 +6,7 @@ import pandas as pd
 import pytest
 
 from estimators.aircraft.age import photochemical_age_h
+from estimators.aircraft.estimates import disagreements
 from estimators.aircraft.meret import meret
 from estimators.aircraft.mixed_model import fit_mixed_model
 from estimators.aircraft.nemr import nemr
@@ -220,3 +221,13 @@ def test_the_effective_size_of_an_autoregressive_series():
     assert [table[name][0] for name in ("p16", "enr", "p84")] == pytest.approx(
         np.percentile(values, [16, 50, 84])
     )
+
+
+def test_a_wrong_background_shows_as_a_disagreement_with_nemr():
+    flight = simulate_flight(0)
+    smoke = find_smoke(flight.track, flight.values)
+    smoke.excess["CH4"] += 2 * smoke.excess["CH4"].median()
+    ratios = smoke.excess[["CO", "CH4", "CH3CN"]].div(meret(smoke).samples["c_burn_ppm"], axis=0)
+    by_plume = ratios.groupby(smoke.samples["plume"]).median().reset_index()
+    gaps = disagreements(by_plume.melt("plume", var_name="quantity", value_name="enr"), nemr(smoke))
+    assert list(gaps.index) == ["CH4"] and np.exp(gaps["CH4"]) > 2

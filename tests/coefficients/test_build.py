@@ -128,3 +128,10 @@ def test_units_are_converted_and_never_guessed(project):
     assert row["time"][0] == pd.Timestamp("2008-07-01 13:30")
     with pytest.raises(InputError, match="no unit"):
         read_fire_rates(project.write("b.csv", text.format("")), TableOptions())
+
+
+def test_a_fill_value_is_no_rate(project):
+    rows = "".join(f"2019-08-07 13:30,10,20,500,{rate}\n" for rate in (-9999, -12))
+    project.write("rates.csv", f"time,latitude,longitude,frp_mw,nox_g_per_s\n{rows}")
+    outcome = project.run("check", "fire_rates", "rates.csv")
+    assert "rate_reports: 1 row" in outcome.stdout and "a fill value" in outcome.stdout

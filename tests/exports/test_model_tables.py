@@ -163,3 +163,12 @@ def test_tables_for_an_mce_agree_with_it(exported):
         factors = read_like_gfed(exported("gfed4", **options))[1]
         mce = factors[2] / 44.009 / (factors[2] / 44.009 + factors[3] / 28.010)
         assert (low < mce).all() and (mce < high).all()
+
+
+def test_built_in_means_move_with_the_mce_and_odd_carbon_is_announced(project):
+    project.write("a.csv", "fire,biome,mce,CO,CH4\nA,savanna,0.95,30,2\n")
+    project.configure('[[source]]\nkind = "factors"\nfiles = ["a.csv"]\n', published=True)
+    assert "its CO and MCE in savanna amount to 257 g" in project.run("build").stderr
+    assert project.run("export", "gfed4", "gfed.txt", "--set", "mce=0.8").status == 0
+    at_mce = project.value("select ef_at('CO', 'boreal_forest', 0.8)")
+    assert read_like_gfed(project.folder / "gfed.txt")[1][3, BORF] == pytest.approx(at_mce, rel=1e-3) != 127

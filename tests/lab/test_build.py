@@ -191,7 +191,7 @@ def test_bad_burns_are_named_with_their_cause_and_spare_the_others(project):
         "late": "outside the data",
         "no_co": "there is no CO,",
         "bare": "no unit for 'CO'",
-        "flat": "no rise above its background",
+        "flat": "no rise above its start",
         "percent": "'48' cannot be used",
         "lost": "no file belongs",
     }

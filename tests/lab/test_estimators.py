@@ -271,3 +271,24 @@ def test_optical_formulas_reproduce_the_papers_fires(shared_data):
         (formulas.single_scattering_albedo(fires["EFscat870"], long), fires["SSA_870"]),
     ]:
         assert (ours / theirs - 1).abs().quantile(0.9) < 0.01
+
+
+def test_smouldering_before_the_flame_is_part_of_the_burn():
+    time_s, random = np.arange(4000.0), np.random.default_rng(0)
+    smoulder, flame = (time_s >= 900) & (time_s < 2700), (time_s >= 2700) & (time_s < 3000)
+    excess = {"CO2": 30 * smoulder + 2000 * flame, "CO": 9 * smoulder + 25 * flame}
+    clean = {"CO2": random.normal(400, 1, 4000), "CO": random.normal(0.1, 0.05, 4000)}
+    oxides = [
+        Channel(name, Series.of(time_s, clean[name] + excess[name]), "ppm", mass, 1)
+        for name, mass in (("CO2", 44.009), ("CO", 28.010))
+    ]
+    true_mce = excess["CO2"].sum() / (excess["CO2"].sum() + excess["CO"].sum())
+    assert analyse_burn(oxides, None).mce.value == pytest.approx(true_mce, abs=1e-3)
+
+
+def test_a_peak_that_is_cut_flat_is_flagged():
+    def saturate(time_s, value):
+        return time_s, np.minimum(value, (value.min() + value.max()) / 2)
+
+    flags = analyse_burn(edited(channels_of(BURN, noise=0.2), ["CO2"], saturate), MARKS).flags
+    assert any("saturated" in flag for flag in flags)

@@ -239,3 +239,16 @@ def test_a_damaged_file_gives_reports_or_an_input_error(read, content):
         assert (frame["ef_g_per_kg"].isna() == frame["below_detection"]).all()
         outcomes.add(len(frame))
     assert len(outcomes) > 1
+
+
+@pytest.mark.parametrize(
+    "content", ["fire,mce,CO,CH4\nA,0.9,0.111,0.01\nB,0.9,110,5\n", "fire,CO2,CH4\nA,1.6,0.005\nB,1600,5\n"]
+)
+def test_a_fire_in_another_unit_is_rejected_whole(read, content):
+    reading = read(content)
+    assert set(rows(reading, "fire")) == {("B",)} and [reject.line for reject in reading.rejects] == [2, 2]
+
+
+def test_a_row_of_counts_among_summaries_is_no_fire(read):
+    assert rows(read("fire,CO\nA,110\nB,88\nMean,99\nn,2\n"), "fire") == [("A",), ("B",)]
+    assert rows(read("fire,CO\nM,110\nN,88\n"), "fire") == [("M",), ("N",)]

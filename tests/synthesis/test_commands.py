@@ -85,3 +85,15 @@ def test_the_comparison_in_the_manual_is_current(real_project):
     manual = (ROOT / "docs/comparison.md").read_text("utf-8")
     for table in tables(side_by_side(real_project.warehouse)):
         assert table in manual
+
+
+def test_no_borrowed_part_of_the_particles_outweighs_them(real_project):
+    most = real_project.value(
+        """select max(part.ef_g_per_kg / whole.ef_g_per_kg)
+        from emission_factors as part
+        join species using (species)
+        join emission_factors as whole using (biome, ecoregion, season, mce_class)
+        where category = 'particle' and part.basis = 'borrowed' and part.species not in ('PM10', 'TPM')
+            and whole.species = 'PM2.5'"""
+    )
+    assert most <= 1
