@@ -28,8 +28,8 @@ def run(scale: int, folder: Path) -> Iterator[Result]:
     measure([*EMBERBASE, "build"], folder)
     with inventory.connect(folder) as connection:
         measured = connection.sql(
-            """select study, platform, fire, biome, mce, species, ef_g_per_kg as ef from measured_factors
-            where ef_g_per_kg > 0 order by all"""
+            """select study, platform, fire, biome, mce, species, s.species_id, formula, ef_g_per_kg as ef
+            from measured_factors join species as s using (species) where ef_g_per_kg > 0 order by all"""
         ).df()
         if scale == 1:
             yield from _skill(summarise(left_out_studies(Reader(connection), 8, lambda study: None)))
