@@ -15,7 +15,8 @@ from scipy import sparse
 Floats = NDArray[np.float64]
 Integers = NDArray[np.intp]
 
-_FREE_VARIANCE = 1e5  # a level with this prior is free, and the covariance still inverts in doubles
+# A level is as good as free at this multiple of the widest other prior. Far more, and rounding shows.
+_FREE_SD_RATIO = 50
 _SMALLEST_SD_FRACTION = 0.03  # of a term's prior: identical values must not make a term certain
 
 
@@ -125,7 +126,8 @@ class MixedModel:
     def __init__(self, observed: pd.DataFrame, targets: pd.DataFrame, terms: Sequence[Term], iterations: int):
         rows = pd.concat([observed, targets], ignore_index=True)
         self._observed, self._targets = slice(len(observed)), slice(len(observed), None)
-        level = Term("level", ("quantity",), "level", _FREE_VARIANCE**0.5, prior_dof=np.inf)
+        free_sd = _FREE_SD_RATIO * max(term.prior_sd for term in terms)
+        level = Term("level", ("quantity",), "level", free_sd, prior_dof=np.inf)
         self._effects = {term.name: _Effects(term, rows) for term in (level, *terms)}
         self._own = [effects for effects in self._effects.values() if not effects.term.shared]
         self._shared = [effects for effects in self._effects.values() if effects.term.shared]

@@ -33,7 +33,7 @@ class BuildSettings(Settings):
         default=None, ge=1, description="Processes that read granules; default: cores"
     )
     scheduler: str | None = Field(default=None, description="Address of a dask.distributed scheduler")
-    memory_mb: int = Field(default=1024, ge=128, description="DuckDB's memory; beyond it, it spills to disk")
+    memory_mb: int = Field(default=768, ge=128, description="DuckDB's memory; beyond it, it spills to disk")
 
 
 class SpeciesEntry(Options):

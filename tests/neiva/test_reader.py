@@ -76,7 +76,7 @@ def test_the_c8_row_is_what_the_study_itself_calls_it(factors, shared_data):
 
 
 def test_surrogates(real):
-    surrogates = real.frames["species_surrogates"].set_index(["species", "mechanism"])["surrogate"]
+    surrogates = real.frames["species_surrogates"].set_index(["species", "mechanism"])["surrogate"].to_dict()
     assert surrogates["isoprene", "MOZT1"] == "ISOP"
     assert surrogates["CH3CHO", "GEOS_chem"] == "ALD2"
 
