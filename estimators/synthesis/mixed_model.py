@@ -15,8 +15,7 @@ from scipy import sparse
 Floats = NDArray[np.float64]
 Integers = NDArray[np.intp]
 
-# A level is as good as free at this multiple of the widest other prior. Far more, and rounding shows.
-_FREE_SD_RATIO = 50
+_FREE_SD = 300.0  # in units of `spread`; a wider prior would let rounding into the errors
 _SMALLEST_SD_FRACTION = 0.03  # of a term's prior: identical values must not make a term certain
 
 
@@ -120,14 +119,21 @@ class MixedModel:
 
     `observed` has the terms' keys and multipliers, `y`, `known_variance` and `level` (1 where the row sees
     the level, 0 where it observes a slope alone). `targets` has the keys and multipliers. Keys are small
-    non-negative integers. With normal tails and no prior the variances are those of REML.
+    non-negative integers. `spread` is the order of size of the effects. With normal tails and no prior the
+    variances are those of REML.
     """
 
-    def __init__(self, observed: pd.DataFrame, targets: pd.DataFrame, terms: Sequence[Term], iterations: int):
+    def __init__(
+        self,
+        observed: pd.DataFrame,
+        targets: pd.DataFrame,
+        terms: Sequence[Term],
+        iterations: int,
+        spread: float = 1.0,
+    ) -> None:
         rows = pd.concat([observed, targets], ignore_index=True)
         self._observed, self._targets = slice(len(observed)), slice(len(observed), None)
-        free_sd = _FREE_SD_RATIO * max(term.prior_sd for term in terms)
-        level = Term("level", ("quantity",), "level", free_sd, prior_dof=np.inf)
+        level = Term("level", ("quantity",), "level", _FREE_SD * spread, prior_dof=np.inf)
         self._effects = {term.name: _Effects(term, rows) for term in (level, *terms)}
         self._own = [effects for effects in self._effects.values() if not effects.term.shared]
         self._shared = [effects for effects in self._effects.values() if effects.term.shared]

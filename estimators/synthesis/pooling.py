@@ -92,10 +92,11 @@ def pool(
     fit = {name: np.zeros(len(rows)) for name in _RESULTS}
     for members in rows.groupby("family").indices.values():
         observed, targets = members[part[members] < 2], members[part[members] >= 2]
-        terms = _terms(float(rows["spread"].iloc[members[0]]), assumptions)
+        spread = float(rows["spread"].iloc[members[0]])
+        terms = _terms(spread, assumptions)
         repeated = len(observed) > design["quantity"].iloc[observed].nunique()
         model = MixedModel(
-            design.iloc[observed], design.iloc[targets], terms, assumptions.iterations * repeated
+            design.iloc[observed], design.iloc[targets], terms, assumptions.iterations * repeated, spread
         )
         _read_off(model, observed, targets, fit)
     fit["mean"] += (rows["prior_slope"] * rows["x"]).to_numpy()
