@@ -23,20 +23,10 @@ _RANKS = {"measured": 3.0, "compilation": 2.0, "borrowed": 1.0, "not_detected": 
 
 
 def fitted_curves(pooled: Pooled) -> pd.DataFrame:
-    """Curves of the arithmetic mean, by quantity and biome.
-
-    The fit gives a geometric mean. The step to the arithmetic one is the ratio of the two among the studies
-    themselves (Duan's smearing), so one study keeps its value. It is held under the lognormal's exp(σ²/2),
-    which one wild study would pass, and under the top of the 68 % range.
-    """
+    """Curves of the arithmetic mean, by quantity and biome."""
     weights = pooled.weights
     curves = pooled.levels.set_index(["quantity", "biome"]).join(support(weights))
-    smeared = (weights["weight"] * np.exp(weights["scatter"])).groupby(
-        [weights["quantity"], weights["target"]]
-    )
-    variance = curves["study_variance"]
-    limit = np.exp(np.minimum(variance / 2, np.sqrt(variance)))
-    curves["mean_factor"] = smeared.sum().rename_axis(curves.index.names).reindex(curves.index).clip(1, limit)
+    curves["mean_factor"] = _mean_factors(weights, curves["study_variance"])
     curves["ef"] = np.exp(curves["y"]) * curves["mean_factor"]
     curves["basis"] = np.where(curves["n_studies"] > 0, "measured", "borrowed")
     curves["rank"] = curves["basis"].map(_RANKS).astype(float)
@@ -46,6 +36,22 @@ def fitted_curves(pooled: Pooled) -> pd.DataFrame:
     curves.loc[indirect, "basis"] = "derived"
     curves["note"] = ("from " + through[indirect].astype(str)).reindex(curves.index).fillna("")
     return curves.drop(columns=["y", "direct"]).reset_index()
+
+
+def _mean_factors(weights: pd.DataFrame, study_variance: pd.Series) -> pd.Series:
+    """The step from the fit's geometric mean to the arithmetic one, by quantity and biome.
+
+    It is the ratio of the two among the studies themselves (Duan's smearing), so one study keeps its value.
+    A study that is high in everything counts as high: its fires may be. Lab studies count only where there is
+    none from the field, since they differ by the fuels that they chose. The step is held under the
+    lognormal's exp(σ²/2), which one wild study would pass, and under the top of the 68 % range.
+    """
+    cells = [weights["quantity"], weights["target"].rename("biome")]
+    lab_only = weights["lab"].groupby(cells).transform("all")
+    weight = weights["weight"].where(lab_only | ~weights["lab"], 0.0)
+    smeared = (weight * np.exp(weights["departure"])).groupby(cells).sum() / weight.groupby(cells).sum()
+    limit = np.exp(np.minimum(study_variance / 2, np.sqrt(study_variance)))
+    return smeared.reindex(study_variance.index).clip(1, limit)
 
 
 def compiled_values(compiled: pd.DataFrame) -> pd.DataFrame:

@@ -42,7 +42,8 @@ class Pooled:
     `covariance`, and the `study_variance` of a new study, of which `family_variance` is shared."""
     weights: pd.DataFrame
     """By quantity, `target` biome and study value: its `weight` and four `*_shift`s, which added to its `y`
-    make `levels.y` the weighted mean. `scatter` is its distance from the other studies of its own biome."""
+    make `levels.y` the weighted mean. `scatter` is its distance from the other studies of its own biome,
+    all shifted. `departure` is its distance from that biome's level, without the `study_shift`."""
 
 
 def pool(
@@ -183,8 +184,11 @@ def _slope_rows(slopes: pd.DataFrame, assumptions: Assumptions) -> pd.DataFrame:
 def _weights(values: pd.DataFrame, levels: pd.DataFrame) -> pd.DataFrame:
     """Given slope, lab and shared effects, a level is a weighted mean of studies, then of biomes."""
     keys = ["quantity", "biome"]
-    values = values.merge(levels[[*keys, "slope", "shared_biome", "biome_variance"]], on=keys)
-    bare = values["y"] + values["lab_shift"] + values["study_shift"] - values["slope"] * values["x"]
+    levels = levels.assign(intercept=levels["y"] - levels["slope"] * levels["x"])
+    values = values.merge(levels[[*keys, "intercept", "slope", "shared_biome", "biome_variance"]], on=keys)
+    in_field = values["y"] + values["lab_shift"] - values["slope"] * values["x"]
+    values["departure"] = in_field - values["intercept"]
+    bare = in_field + values["study_shift"]
     groups = [values[key] for key in keys]
     precision = values["precision"].groupby(groups).transform("sum")
     values["within"] = values["precision"] / precision
@@ -224,8 +228,9 @@ def _weights(values: pd.DataFrame, levels: pd.DataFrame) -> pd.DataFrame:
         "mce_max",
     ]
     shifts = ["mce_shift", "lab_shift", "study_shift", "biome_shift"]
+    distances = ["scatter", "departure"]
     return pairs[
-        ["quantity", "target", "biome", "study", "lab", *reported, "y", *shifts, "scatter", "weight"]
+        ["quantity", "target", "biome", "study", "lab", *reported, "y", *shifts, *distances, "weight"]
     ]
 
 

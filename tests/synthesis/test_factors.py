@@ -61,6 +61,23 @@ def test_one_wild_study_does_not_carry_the_mean(bench):
     )
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_studies_that_are_high_or_low_in_everything_still_add_up_to_their_mass(bench, seed):
+    random = np.random.default_rng(seed)
+    typical = {"HCHO": 1.5, "CH3OH": 2.0, "C2H4": 1.2, "benzene": 0.4, "toluene": 0.3, "furan": 0.5}
+    biomes = ["savanna", "temperate_forest", "cropland"]
+    fires = [
+        {"study": f"s{i}", "biome": biome, "mce": 0.92, "grain": "study", "n": 20}
+        | {species: ef * offset * random.uniform(0.8, 1.2) for species, ef in typical.items()}
+        for i, offset in enumerate(random.gamma(3.0, 1 / 3.0, 20))
+        for biome in biomes
+    ]
+    bench.run(fires)
+    ours = np.mean([bench.ef(species, biome) / ef for species, ef in typical.items() for biome in biomes])
+    observed = np.mean([fire[species] / ef for species, ef in typical.items() for fire in fires])
+    assert ours == approx(observed, rel=0.05)
+
+
 def test_lab_fires_are_moved_to_the_field_mce_by_their_own_slope(bench):
     lab = [{"platform": "lab", "mce": mce, "CH4": 50 * (1 - mce)} for mce in np.linspace(0.93, 0.98, 12)]
     assert bench.run(lab).rows().loc["CH4", ["mce", "mce_basis"]].tolist() == [approx(0.955), "lab"]
