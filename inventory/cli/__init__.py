@@ -1,5 +1,6 @@
 """The `emberbase` command, and its exit statuses."""
 
+import gc
 import io
 import os
 import sys
@@ -11,6 +12,8 @@ from inventory.pipeline import log
 from inventory.pipeline.outcome import BuildLockedError
 
 OUR_BUG, BAD_INPUT, SKIPPED_SOME, LOCKED = 1, 2, 3, 4
+# At Python's default, the collector spends over a second of a build rescanning the imported libraries.
+_ALLOCATIONS_PER_COLLECTION = 10_000
 
 
 def run(arguments: Sequence[str]) -> int:
@@ -40,4 +43,7 @@ def main() -> None:
     """The console script."""
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8")  # under cron the locale may be plain ASCII
-    sys.exit(run(sys.argv[1:]))
+    gc.set_threshold(_ALLOCATIONS_PER_COLLECTION)
+    status = run(sys.argv[1:])
+    gc.freeze()  # spares the exit another second of that; every file is closed by now
+    sys.exit(status)
