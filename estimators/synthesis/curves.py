@@ -17,7 +17,7 @@ from estimators.synthesis.chemistry import (
     implied_mce,
     oxide_carbon,
 )
-from estimators.synthesis.pooling import Pooled, support
+from estimators.synthesis.pooling import Pooled, largest_mean_shift, support
 
 _RANKS = {"measured": 3.0, "compilation": 2.0, "borrowed": 1.0, "not_detected": 0.0}
 
@@ -43,14 +43,13 @@ def _mean_factors(weights: pd.DataFrame, study_variance: pd.Series) -> pd.Series
 
     It is the ratio of the two among the studies themselves (Duan's smearing), so one study keeps its value.
     A study that is high in everything counts as high: its fires may be. Lab studies count only where there is
-    none from the field, since they differ by the fuels that they chose. The step is held under the
-    lognormal's exp(σ²/2), which one wild study would pass, and under the top of the 68 % range.
+    none from the field, since they differ by the fuels that they chose.
     """
     cells = [weights["quantity"], weights["target"].rename("biome")]
     lab_only = weights["lab"].groupby(cells).transform("all")
     weight = weights["weight"].where(lab_only | ~weights["lab"], 0.0)
     smeared = (weight * np.exp(weights["departure"])).groupby(cells).sum() / weight.groupby(cells).sum()
-    limit = np.exp(np.minimum(study_variance / 2, np.sqrt(study_variance)))
+    limit = np.exp(largest_mean_shift(study_variance))
     return smeared.reindex(study_variance.index).clip(1, limit)
 
 

@@ -22,7 +22,7 @@ from estimators.synthesis.evidence import (
     within_slopes,
 )
 from estimators.synthesis.mixed_model import Floats
-from estimators.synthesis.pooling import Pooled, pool, support
+from estimators.synthesis.pooling import Pooled, largest_mean_shift, pool, support
 from estimators.synthesis.shapes import PLACE, cells_of, place_values, shape
 
 _EXPONENTS = ("aae", "sae")
@@ -138,7 +138,7 @@ def _levels(pooled: Pooled, traits: pd.DataFrame, assumptions: Assumptions) -> p
     spread_out = studies["weight"] * _from_scale(studies["property"], studies["y"] + studies["scatter"])
     mean = spread_out.groupby([studies[key] for key in keys]).sum().rename_axis(levels.index.names)
     shift = _to_scale(levels["property"], mean.reindex(levels.index)) - levels["y"]
-    limit = np.minimum(levels["study_variance"] / 2, np.sqrt(levels["study_variance"]))
+    limit = largest_mean_shift(levels["study_variance"])
     return levels.assign(mean_shift=shift.clip(-limit, limit), ecoregion=ALL, season=ALL).reset_index()
 
 

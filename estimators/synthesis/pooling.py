@@ -234,6 +234,14 @@ def _weights(values: pd.DataFrame, levels: pd.DataFrame) -> pd.DataFrame:
     ]
 
 
+def largest_mean_shift(study_variance: pd.Series) -> pd.Series:
+    """How far the studies' mean may lie from a level, on the scale of `y`.
+
+    It is held under the lognormal's σ²/2, which one wild study would pass, and within the 68 % range.
+    """
+    return np.minimum(study_variance / 2, np.sqrt(study_variance))
+
+
 def support(weights: pd.DataFrame) -> pd.DataFrame:
     """What stands behind each level, by quantity and biome."""
     own = weights["biome"] == weights["target"]
