@@ -1,17 +1,22 @@
 """Holds linear algebra to one thread."""
 
+import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache
 from typing import Any
 
+BLAS_THREADS = "OPENBLAS_NUM_THREADS"
+"""The environment variable that limits a BLAS which is loaded later."""
+
 
 @cache
 def _libraries() -> Any:
     """Finding them takes 30 ms, and a build has two dozen steps."""
-    import scipy.linalg  # noqa: F401  SciPy has a BLAS of its own, and only loaded ones can be limited.
     from threadpoolctl import ThreadpoolController
 
+    if os.environ.get(BLAS_THREADS) != "1":
+        import scipy.linalg  # noqa: F401  SciPy has a BLAS of its own, and only loaded ones can be limited.
     return ThreadpoolController()
 
 

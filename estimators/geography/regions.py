@@ -118,4 +118,6 @@ def _inside(corners: NDArray[np.float64]) -> NDArray[np.bool_]:
         rows = np.flatnonzero((y0 <= latitude) != (y1 <= latitude))
         longitude = x0 + (latitude[rows] - y0) * (x1 - x0) / (y1 - y0)
         crossed[rows, np.round((longitude + 180) / CELL_DEG).astype(int)] ^= True
-    return np.logical_xor.accumulate(crossed, axis=1)[:, :_COLUMNS]
+    spanned = crossed.any(axis=1)
+    crossed[spanned] = np.logical_xor.accumulate(crossed[spanned], axis=1)
+    return crossed[:, :_COLUMNS]

@@ -119,7 +119,7 @@ def _pooled(
     rows = pd.DataFrame({**facts, "value": values, "assumed": assumed})[np.isfinite(values)]
     rows = rows[rows["assumed"] == rows.groupby("biome")["assumed"].transform("min")]
     rows = rows.assign(value=rows["value"] * rows["n"]).groupby([*keys, "assumed"], as_index=False)
-    studies = rows.agg(value=("value", "sum"), n=("n", "sum"), shared_variance=("shared_variance", "mean"))
+    studies = rows.sum().assign(shared_variance=rows["shared_variance"].mean()["shared_variance"])
     between = assumptions.study_sd**2
     variance = between * (1 + 2 * studies["assumed"]) + assumptions.fire_sd**2 / studies["n"]
     weight = campaign_shares(studies.assign(quantity="")) / (variance + studies["shared_variance"])
@@ -130,11 +130,10 @@ def _pooled(
         1 + sums["weight"] * assumptions.biome_sd**2
     )
 
-    found = {}
-    for (biome, has_carrier), borrows in zip(carried.items(), lends, strict=True):
-        lent_weight, lent = (
-            float((sums[name] * say).drop(biome).sum()) * borrows for name in ("weight", "total")
-        )
+    found, offered = {}, sums.to_numpy(float) * say.to_numpy(float)[:, None]
+    for number, (biome, has_carrier) in enumerate(carried.items()):
+        borrows = lends[number]
+        lent_weight, lent = np.delete(offered, number, axis=0).sum(axis=0) * borrows
         if has_carrier and np.isfinite(prior):
             lent_weight, lent = lent_weight + 1 / between, lent + prior / between
         widening = 1.0 if borrows else assumptions.distinct_biome_widening

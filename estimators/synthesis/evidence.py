@@ -51,7 +51,7 @@ def codes(frame: pd.DataFrame, keys: list[str]) -> Integers:
     """The number of each row's group, from 0, in the sorted order of `keys`."""
     combined = np.zeros(len(frame), np.intp)
     for key in keys:
-        numbers, distinct = pd.factorize(frame[key], sort=True, use_na_sentinel=False)
+        numbers, distinct = pd.factorize(np.asarray(frame[key]), sort=True, use_na_sentinel=False)
         combined = np.unique(combined * len(distinct) + numbers, return_inverse=True)[1]
     return combined
 
@@ -241,10 +241,10 @@ def sampled_places(*rows: pd.DataFrame) -> pd.DataFrame:
 def _listed(group: Integers, texts: pd.Series, n_groups: int) -> pd.Series:
     """Each group's distinct texts, joined."""
     found: list[list[str]] = [[] for _ in range(n_groups)]
-    for number, text in sorted(set(zip(group.tolist(), texts.tolist(), strict=True))):
+    for number, text in set(zip(group.tolist(), texts.tolist(), strict=True)):
         if text:
             found[number].append(text)
-    return pd.Series(["; ".join(own) for own in found], dtype=str)
+    return pd.Series(["; ".join(sorted(own)) for own in found], dtype=str)
 
 
 def positive(values: pd.DataFrame, assumptions: Assumptions) -> pd.DataFrame:

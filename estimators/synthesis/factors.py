@@ -134,7 +134,8 @@ def synthesise(
     fit = fit_means(values.dropna(subset="y"), traits, mces, assumptions)
     fitted = curving.fitted_curves(fit)
     fallback = curving.fallback_curves(evidence.compiled, values[values["y"].isna()], traits, assumptions)
-    sites, reported = fitted_sites(evidence.sites, fit), values[["quantity", "study"]].drop_duplicates()
+    sites, studies = fitted_sites(evidence.sites, fit), values["study"].to_numpy(object)
+    studies_of = {name: set(studies[rows]) for name, rows in values.groupby("quantity").indices.items()}
     pm10_ratio = _pm10_ratio(evidence.values, assumptions)
 
     biomes = {}
@@ -146,7 +147,7 @@ def synthesise(
             curving.biome_curves(own_fit, own_fallback, mces[name], assumptions), traits
         )
         x = float(np.nan_to_num(smoldering(mces[name], assumptions)))
-        curves = with_wholes(frame, reported, x, pm10_ratio, assumptions)
+        curves = with_wholes(frame, studies_of, x, pm10_ratio, assumptions)
         moved = departures(layouts[name], own_sites, cells[name]["mce"].to_numpy(), ratios, assumptions)
         biomes[name] = _averaged(name, layouts[name], cells[name], curves, moved, assumptions)
     return Synthesis(biomes, fit)

@@ -1,12 +1,13 @@
 """What a study's optical measurements, whichever they are, say of the four quantities that fix the rest."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from estimators.synthesis.evidence import tidy
+from estimators.synthesis.evidence import codes, group_mean, tidy
 
 BLUE_NM, GREEN_NM, INFRARED_NM = 401.0, 550.0, 870.0
 _ONLY_BLACK_ABSORBS_NM = 800.0
@@ -110,16 +111,20 @@ def _exponent(spectrum: dict[float, float], tolerance_nm: float, otherwise: floa
 
 def samples(rows: pd.DataFrame) -> Iterator[Sample]:
     """From `optical_rows`. Fires are averaged first: near an SSA of 1, a single fire's odds are noise."""
+    fire, n = rows["fire_number"].to_numpy(), rows["n"].to_numpy(float)
     measured = rows.groupby("fire_number")["quantity"].agg(lambda names: "; ".join(sorted(set(names))))
     keys = ["study", "campaign", "biome", "lab"]
-    for (study, campaign, biome, lab, _), own in rows.groupby([*keys, rows["fire_number"].map(measured)]):
-        fires, means = own.drop_duplicates("fire_number"), dict[str, dict[float, float]]()
-        sums = (
-            own.assign(value=own["value"] * own["n"])
-            .groupby(["property", "wavelength_nm"])[["value", "n"]]
-            .sum()
-        )
-        for (name, nm), value in zip(sums.index, sums["value"] / sums["n"], strict=True):
-            means.setdefault(name, {})[nm] = value
-        n, mce, variance = fires["n"].sum(), fires["mce"].mean(), fires["shared_variance"].mean()
-        yield Sample(str(study), str(campaign), str(biome), bool(lab), n, mce, variance, means)
+    sample = codes(rows.assign(measured=rows["fire_number"].map(measured)), [*keys, "measured"])
+    entry = codes(rows.assign(sample=sample), ["sample", "property", "wavelength_nm"])
+    first = np.unique(entry, return_index=True)[1]
+    means: dict[int, dict[str, dict[float, float]]] = defaultdict(lambda: defaultdict(dict))
+    names, wavelengths = (rows[name].iloc[first].tolist() for name in ("property", "wavelength_nm"))
+    for number, name, nm, mean in zip(
+        sample[first], names, wavelengths, group_mean(entry, rows["value"], n), strict=True
+    ):
+        means[number][name][nm] = mean
+    once = np.unique(fire, return_index=True)[1]
+    fires = rows.iloc[once].groupby([sample[once], *keys])
+    facts = fires[["mce", "shared_variance"]].mean().assign(n=fires["n"].sum())
+    for (number, study, campaign, biome, lab), mce, variance, count in facts.itertuples():
+        yield Sample(study, campaign, biome, bool(lab), count, mce, variance, dict(means[number]))

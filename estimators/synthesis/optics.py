@@ -5,11 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
-from scipy.special import expit, logit
 
 from estimators.synthesis.assumptions import Assumptions
 from estimators.synthesis.efficiencies import CARRIERS, Estimate, FactorAt, absorption, efficiencies
-from estimators.synthesis.evidence import ALL, Floats
+from estimators.synthesis.evidence import ALL, Floats, codes
 from estimators.synthesis.optical_evidence import BLUE_NM, GREEN_NM, INFRARED_NM, samples
 from estimators.synthesis.prediction import study_quantile
 
@@ -18,6 +17,7 @@ _EXPONENTS = ("aae", "sae")
 _SAE_SPREAD = 0.3  # among studies of fresh smoke (Reid et al. 2005)
 _BC_AAE_SD = 0.3  # about the 1 that is assumed (Lack and Langridge 2013, Atmos. Chem. Phys. 13, 10535)
 _STEP = 1e-6
+_LARGEST_EXPONENT = 700  # exp overflows beyond it
 _Property = tuple[str, float, str]
 
 
@@ -75,8 +75,9 @@ def _of_biome(
 ) -> Iterator[dict[str, ArrayLike]]:
     """The columns of each property. Errors pass to it from the four quantities by first derivatives."""
     values, errors, spreads, masses = {}, {}, {}, {}
+    carriers = carriers.set_axis(codes(carriers, _KEYS))  # each row's cell
     for name, species in CARRIERS.items():
-        own = cells[_KEYS].merge(carriers[carriers["species"] == species], how="left")
+        own = carriers[carriers["species"] == species].reindex(cells.index)
         mass = masses[species] = own["ef_g_per_kg"].where(own["ef_g_per_kg"] > 0).to_numpy(float)
         values[name] = fitted[name].value * np.nan_to_num(mass, nan=1.0)
         errors[name] = fitted[name].variance + np.nan_to_num(own["se_g_per_kg"].to_numpy(float) / mass) ** 2
@@ -164,7 +165,7 @@ def _range(name: str, value: Floats, sd: Floats) -> tuple[Floats, Floats]:
     if name in _EXPONENTS:
         return value - sd, value + sd
     if name == "ssa":
-        width = sd / np.maximum(value * (1 - value), _STEP)
-        return expit(logit(value) - width), expit(logit(value) + width)
+        odds_factor = np.exp(np.minimum(sd / np.maximum(value * (1 - value), _STEP), _LARGEST_EXPONENT))
+        return value / (value + (1 - value) * odds_factor), value / (value + (1 - value) / odds_factor)
     variance = np.divide(sd, value, out=np.zeros_like(sd), where=value > 0) ** 2
     return value * study_quantile(variance, -1), value * study_quantile(variance, 1)

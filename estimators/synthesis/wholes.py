@@ -1,6 +1,9 @@
 """Sums and lumps of species: which are computed from their parts, and which only must not be less."""
 
+from collections import defaultdict
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
+from math import fsum
 
 import numpy as np
 import pandas as pd
@@ -60,8 +63,8 @@ class Curves:
     """Whether NO and NO2 are scaled to add up to NOx."""
 
     def __post_init__(self) -> None:
-        names = self.columns["species"]
-        self.rows = {name: row for row, name in enumerate(names) if np.isfinite(self["scale"][row])}
+        present = np.flatnonzero(np.isfinite(self["scale"]))
+        self.rows: dict[str, int] = dict(zip(self["species"][present], present.tolist(), strict=True))
 
     def __getitem__(self, name: str) -> np.ndarray:
         return self.columns[name]
@@ -106,14 +109,14 @@ class Curves:
 
 def with_wholes(
     frame: pd.DataFrame,
-    reported: pd.DataFrame,
+    studies_of: Mapping[str, Collection[str]],
     x: float,
     pm10_ratio: tuple[float, str],
     assumptions: Assumptions,
 ) -> Curves:
     """A biome's curves with their sums and lumps. A species that cannot be derived has NaN for its `scale`.
 
-    `frame` is from `curves.biome_curves`, joined to the traits. `reported` pairs quantities with studies.
+    `frame` is from `curves.biome_curves`, joined to the traits. `studies_of` has each quantity's studies.
     `pm10_ratio` is PM10 over PM2.5, and where that comes from.
     """
     columns = {name: frame[name].to_numpy(object, copy=True) for name in frame}
@@ -129,10 +132,7 @@ def with_wholes(
     terpenes = curves["species"][curves["named"] & (curves["formula"] == "C10H16")]
     for species, parts in {**_ISOMER_LUMPS, "monoterpenes": tuple(terpenes), **_CARBON_LUMPS}.items():
         _relate_lump(curves, species, parts)
-    ef = curves.at(np.array([x]))[:, 0]
-    curves["in_nmoc"][:] = nmoc_members(
-        frame.assign(ef=ef).dropna(subset="ef"), reported, assumptions
-    ).reindex(frame.index, fill_value=False)
+    curves["in_nmoc"][_nmoc_members(curves, studies_of, assumptions)] = True
     _relate_organic_totals(curves, assumptions)
     return curves
 
@@ -204,25 +204,30 @@ def _relate_organic_totals(curves: Curves, assumptions: Assumptions) -> None:
     curves.relate("NMOC", {"NMHC": 1.0})
 
 
-def nmoc_members(curves: pd.DataFrame, reported: pd.DataFrame, assumptions: Assumptions) -> pd.Series:
-    """Which curves add up to gaseous NMOC with nothing counted twice.
+def _nmoc_members(
+    curves: Curves, studies_of: Mapping[str, Collection[str]], assumptions: Assumptions
+) -> list[int]:
+    """The rows that add up to gaseous NMOC with nothing counted twice.
 
     Only species of one formula can overlap. Of each formula the named compounds enter, unless they fall well
-    short of a lump, or of the unnamed isomers that one study lists side by side in `reported`.
+    short of a lump, or of the unnamed isomers that one study lists side by side.
     """
-    gases = (
-        curves.loc[curves["nmoc"], ["formula", "named", "total", "ef"]].rename_axis("quantity").reset_index()
-    )
-    named = gases[gases["named"]]
-    unnamed = gases[~gases["named"]].merge(reported, how="left")
-    unnamed["account"] = unnamed["study"].mask(unnamed["total"]).fillna(unnamed["quantity"])
-    unnamed = unnamed.drop_duplicates(["quantity", "account"])
-    accounts = unnamed.groupby(["formula", "account"], as_index=False)["ef"].sum()
-    largest = accounts.sort_values("ef", ascending=False, kind="stable").drop_duplicates("formula")
-    covered = largest["formula"].map(named.groupby("formula")["ef"].sum()).astype(float).fillna(-1.0)
-    preferred = largest[covered < assumptions.isomer_cover * largest["ef"]]
-    members = [
-        *named.loc[~named["formula"].isin(preferred["formula"]), "quantity"],
-        *unnamed.merge(preferred[["formula", "account"]])["quantity"],
-    ]
-    return pd.Series(curves.index.isin(members), curves.index)
+    ef = curves.at(np.array([curves.x]))[:, 0]
+    by_formula: dict[str, list[int]] = defaultdict(list)
+    for row in np.flatnonzero(curves["nmoc"] & ~np.isnan(ef)).tolist():
+        by_formula[curves["formula"][row]].append(row)
+
+    def mass(rows: list[int]) -> float:
+        return fsum(ef[row] for row in rows)
+
+    members = []
+    for rows in by_formula.values():
+        named = [row for row in rows if curves["named"][row]]
+        accounts: dict[str, list[int]] = defaultdict(list)
+        for row in set(rows).difference(named):
+            species = curves["species"][row]
+            for account in [species] if curves["total"][row] else studies_of.get(species, [species]):
+                accounts[account].append(row)
+        largest = max((accounts[name] for name in sorted(accounts)), key=mass, default=[])
+        members += named if named and mass(named) >= assumptions.isomer_cover * mass(largest) else largest
+    return members

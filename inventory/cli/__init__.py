@@ -7,6 +7,7 @@ import sys
 import traceback
 from collections.abc import Sequence
 
+from estimators.threads import BLAS_THREADS
 from ingest.errors import InputError
 from inventory.pipeline import log
 from inventory.pipeline.outcome import BuildLockedError
@@ -50,6 +51,7 @@ def main() -> None:
     """The console script."""
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8")  # under cron the locale may be plain ASCII
+    os.environ.setdefault(BLAS_THREADS, "1")
     gc.set_threshold(_ALLOCATIONS_PER_COLLECTION)
     status = run(sys.argv[1:])
     gc.freeze()  # spares the exit another second of that; every file is closed by now

@@ -19,8 +19,8 @@ Cells = dict[str, Cell]
 _ORGANIC_TOTALS = ("monoterpenes", "xylenes", "Higher_Alkenes", "Higher_Alkanes")
 # A region with no study of its own still rests on its biome's studies.
 _BIOME_EVIDENCE = """
-select biome, species, n_studies as biome_n_studies, basis as biome_basis from emission_factors
-where ecoregion = 'all' and season = 'all' and mce_class = 'all' and list_contains($1::text[], species)
+select biome, species, n_studies as biome_n_studies, basis as biome_basis from store.factor_fits
+where list_contains($1::text[], species)
 """
 _REMAINDERS = "select study, biome, value from store.published_figures where species = 'NMOC_remainder'"
 

@@ -3,9 +3,14 @@
 import datetime as dt
 import json
 import platform
+from collections.abc import Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import contextmanager
+from dataclasses import dataclass
 
 import duckdb
 import pandas as pd
+import pyarrow as pa
 
 from ingest.errors import InputError
 from inventory.pipeline import log
@@ -13,22 +18,22 @@ from inventory.pipeline.changes import PLACE, move_in_words
 from inventory.pipeline.state import BuildState
 from inventory.version import code_hash, package_version
 from inventory.warehouse.migrations import format_version
+from inventory.warehouse.objects import tables_behind
 from inventory.warehouse.queries import insert_rows
 
-_SNAPSHOT = """
-create temp table factors_{when} as
-select biome, ecoregion, season, mce_class, species, ef_g_per_kg from emission_factors
-where mce_class = 'all' or (ecoregion = 'all' and season = 'all');
-
-create temp table evidence_{when} as
-select source_file, biome, species,
-    sum(hash(study, platform, fire, ecoregion, season, mce, ef_g_per_kg, sd_g_per_kg, n, scale_se_fraction))
-        as content
-from measured_factors where not simulated group by all
-union all
-select source_file, biome, 'NOx', sum(hash(ecoregion, season, ratio, ratio_se))
-from store.nox_shapes where not simulated group by all
-"""
+_SNAPSHOT = {
+    "factors": """
+        select biome, ecoregion, season, mce_class, species, ef_g_per_kg from emission_factors
+        where mce_class = 'all' or (ecoregion = 'all' and season = 'all')""",
+    "evidence": """
+        select source_file, biome, species, sum(hash(
+            study, platform, fire, ecoregion, season, mce, ef_g_per_kg, sd_g_per_kg, n, scale_se_fraction
+        ))::text as content
+        from measured_factors where not simulated group by all
+        union all
+        select source_file, biome, 'NOx', sum(hash(ecoregion, season, ratio, ratio_se))::text
+        from store.nox_shapes where not simulated group by all""",
+}
 # A factor is moved by its own species in its own biome first; failing that, by what it borrows from.
 _COMPARE = """
 insert into store.factor_changes by name
@@ -74,22 +79,53 @@ _LIBRARIES = (
 )
 
 
-def snapshot(connection: duckdb.DuckDBPyConnection, when: str) -> None:
-    """Remember the factors and their evidence, `before` or `after` the update."""
-    connection.execute(_SNAPSHOT.format(when=when))
+@dataclass(frozen=True)
+class Snapshot:
+    """The factors and their evidence before the update."""
+
+    version: str
+    rows: "Future[dict[str, pa.Table]]"
 
 
-def record_changes(state: BuildState, data_changed: bool) -> None:
-    """Add this build's rows to `factor_changes`, and stop the build if a factor passes `max_change`."""
+def _version(state: BuildState) -> str:
+    return state.tables_hash(tables_behind(_SNAPSHOT["factors"]))
+
+
+def _read(connection: duckdb.DuckDBPyConnection) -> dict[str, pa.Table]:
+    return {name: connection.sql(query).to_arrow_table() for name, query in _SNAPSHOT.items()}
+
+
+@contextmanager
+def snapshot(state: BuildState) -> Iterator[Snapshot]:
+    """Read the factors as they are now, in a transaction of their own, while the update goes ahead."""
+
+    def read_and_close() -> dict[str, pa.Table]:
+        with cursor:
+            return _read(cursor) if state.number > 1 else {}
+
+    cursor = state.connection.cursor()
+    cursor.execute("begin; from store.builds limit 0")  # a transaction takes its view at its first query
+    with ThreadPoolExecutor(1) as thread:
+        yield Snapshot(_version(state), thread.submit(read_and_close))
+
+
+def _compare(state: BuildState, before: Snapshot) -> int:
     connection = state.connection
+    for when, tables in (("after", _read(connection)), ("before", before.rows.result())):
+        for name, rows in tables.items():
+            connection.register(f"{name}_{when}", rows)
+    return connection.execute(_COMPARE, {"build": state.number}).fetchall()[0][0]
+
+
+def record_changes(state: BuildState, before: Snapshot, data_changed: bool) -> None:
+    """Add this build's rows to `factor_changes`, and stop the build if a factor passes `max_change`."""
     watched = _watched_species(state)
     if state.number == 1:
         return
-    count = 0
     if data_changed:
-        connection.execute("delete from store.factor_changes where abs(relative_change) < ?", [_LEAST_KEPT])
-        snapshot(connection, "after")
-        count = connection.execute(_COMPARE, {"build": state.number}).fetchall()[0][0]
+        small = "delete from store.factor_changes where abs(relative_change) < ?"
+        state.connection.execute(small, [_LEAST_KEPT])
+    count = _compare(state, before) if before.version != _version(state) else 0
     largest = f"\n{_largest(state, 0, [])}".rstrip() if state.options.dry_run else ""
     log.detail("changes", f"{count} factors moved, came or went.{largest}", log.INFO, count=count)
     limit = state.config.build.max_change

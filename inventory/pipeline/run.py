@@ -104,11 +104,12 @@ def _build_draft(state: BuildState, started: dt.datetime) -> tuple[bool, bool]:
     """Update the draft and record the build. Gives whether anything changed, and whether any data did."""
     connection, every_table = state.connection, registry.tables().keys()
     recipe, data_before = last_recipe(connection), state.tables_hash(every_table)
-    snapshot(connection, "before")
-    if not (_update(state) or state.options.full or recipe != (code_hash(), state.config.file.text)):
+    with snapshot(state) as before:
+        has_changed = _update(state)
+    if not (has_changed or state.options.full or recipe != (code_hash(), state.config.file.text)):
         return False, False
     data_changed = data_before != state.tables_hash(every_table)
-    record_changes(state, data_changed)
+    record_changes(state, before, data_changed)
     record_build(state, started)
     if state.number > 1:
         log.summary("changes", summary(connection, state.number), log.INFO)

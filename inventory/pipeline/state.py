@@ -1,8 +1,8 @@
 """What the parts of one build share, and the record of which unit wrote which rows."""
 
 import json
-from collections.abc import Iterable, Sequence, Set
-from dataclasses import dataclass, field, fields
+from collections.abc import Iterable, Mapping, Sequence, Set
+from dataclasses import dataclass, field, fields, replace
 from pathlib import Path
 
 import duckdb
@@ -13,6 +13,7 @@ from ingest.reading import Reject
 from ingest.validation import Outcome
 from inventory.config.model import Config
 from inventory.pipeline import log
+from inventory.pipeline.content import hash_rows
 from inventory.pipeline.manifest import Manifest, digest
 from inventory.pipeline.notes import rejects_message
 from inventory.pipeline.outcome import BuildOptions
@@ -117,6 +118,15 @@ class BuildState:
         return (
             not self.options.full and unit is not None and unit.complete and unit.fingerprint == fingerprint
         )
+
+    def record_hashes(self, tables_by_owner: Mapping[str, Sequence[str]]) -> None:
+        """Give the units the hashes of their rows in these tables, with one query a table."""
+        names = {name for names in tables_by_owner.values() for name in names}
+        owners = {name: [one for one, own in tables_by_owner.items() if name in own] for name in names}
+        by_table = {name: hash_rows(self.connection, name, owners[name]) for name in names}
+        for owner, own in tables_by_owner.items():
+            hashes = json.dumps({name: by_table[name][owner] for name in own})
+            self.units[owner] = replace(self.units[owner], content_hashes=hashes)
 
     def drop(self, owners: Iterable[str]) -> None:
         """Delete the units' rows."""

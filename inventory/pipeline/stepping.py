@@ -1,6 +1,5 @@
 """Orders kinds and steps by their tables, and runs a step whose inputs have changed."""
 
-import json
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from graphlib import TopologicalSorter
@@ -11,7 +10,7 @@ from ingest.errors import InputError
 from ingest.reading import Reject
 from ingest.vocabulary.species import Vocabulary
 from inventory.pipeline import log, progress, registry
-from inventory.pipeline.content import MOST_ROWS_HASHED, hash_rows, hash_values
+from inventory.pipeline.content import MOST_ROWS_HASHED, hash_values
 from inventory.pipeline.manifest import digest
 from inventory.pipeline.plugin import Kind, Rows, S, Step, T
 from inventory.pipeline.state import BuildState, Unit
@@ -81,20 +80,15 @@ class _Writer:
         self._state.refuse(self._owner, error.place, error)
         self.refused.append(error.place)
 
-    def finish(self, fingerprint: str) -> None:
-        """Record the unit. Where its rows come out as before, the steps that read them need not run."""
-        written, connection = +self._n_written, self._state.connection
-        hashes = {
-            name: hash_rows(connection, name, [self._owner])[self._owner]
-            for name, n_rows in sorted(written.items())
-            if n_rows <= MOST_ROWS_HASHED
-        }
+    def record(self, fingerprint: str) -> dict[str, list[str]]:
+        """Record the unit, and give the tables whose rows of it are worth hashing, by owner."""
+        written = sorted(+self._n_written)
         self._state.units[self._owner] = Unit(
             digest(fingerprint, self.refused) if self.refused else fingerprint,
-            " ".join(sorted(written)),
+            " ".join(written),
             complete=not self.refused,
-            content_hashes=json.dumps(hashes),
         )
+        return {self._owner: [name for name in written if self._n_written[name] <= MOST_ROWS_HASHED]}
 
 
 class DraftContext(_Writer, Reader):
@@ -104,6 +98,7 @@ class DraftContext(_Writer, Reader):
         _Writer.__init__(self, state, node, owner)
         Reader.__init__(self, state.connection)
         self._parts_named: set[str] = set()
+        self._to_hash: dict[str, list[str]] = {}
 
     def check(self, sql: str) -> None:
         # An undeclared input would leave the step stale when that input changes.
@@ -130,8 +125,12 @@ class DraftContext(_Writer, Reader):
             self._state.drop([owner])
             writer = _Writer(self._state, self._node, owner)
             run(writer, *inputs)
-            writer.finish(fingerprint)
+            self._to_hash |= writer.record(fingerprint)
             self.refused += writer.refused
+
+    def finish(self, fingerprint: str) -> None:
+        """Record the step. Where its rows come out as before, the steps that read them need not run."""
+        self._state.record_hashes(self._to_hash | self.record(fingerprint))
 
     def old_parts(self) -> list[str]:
         """The parts of the last build that this run has not named so far."""

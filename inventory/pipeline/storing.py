@@ -1,6 +1,5 @@
 """Validates what readers return, and writes it to the draft with its audit rows."""
 
-import json
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
@@ -13,7 +12,7 @@ from ingest.errors import InputError
 from ingest.reading import Reading, Reject
 from ingest.validation import Outcome, validate
 from inventory.pipeline import progress
-from inventory.pipeline.content import MOST_ROWS_HASHED, hash_rows
+from inventory.pipeline.content import MOST_ROWS_HASHED
 from inventory.pipeline.defaults import repeated, with_defaults
 from inventory.pipeline.planning import PlannedLoad
 from inventory.pipeline.plugin import Kind
@@ -61,7 +60,7 @@ class LoadWriter:
         self._tables = {table_name(table): table for table in kind.writes}
         self._waiting: dict[str, list[tuple[str, pd.DataFrame]]] = {}
         self._waiting_bytes = 0
-        self._to_hash: list[str] = []
+        self._to_hash: dict[str, list[str]] = {}
 
     def add(self, one: PlannedLoad, fingerprint: str, reading: Reading) -> None:
         """Store a reading piece by piece. After an InputError, none of it remains."""
@@ -85,7 +84,7 @@ class LoadWriter:
         self._record_files(one, "loaded", n_rows)
         state.units[one.owner] = Unit(fingerprint, " ".join(sorted(tally.n_rows)), True, one.options_hash)
         if tally.n_rows.total() <= MOST_ROWS_HASHED:
-            self._to_hash.append(one.owner)
+            self._to_hash[one.owner] = sorted(tally.n_rows)
 
     def add_skipped(self, one: PlannedLoad, fingerprint: str) -> None:
         """Record a load that `--skip-bad` left out."""
@@ -95,12 +94,7 @@ class LoadWriter:
     def flush(self) -> None:
         """Insert what is waiting, and record the hashes of the new rows."""
         self._insert_waiting()
-        units = self._state.units
-        written = {name for owner in self._to_hash for name in units[owner].tables.split()}
-        by_table = {name: hash_rows(self._state.connection, name, self._to_hash) for name in written}
-        for owner in self._to_hash:
-            hashes = {name: by_table[name][owner] for name in units[owner].tables.split()}
-            units[owner] = replace(units[owner], content_hashes=json.dumps(hashes))
+        self._state.record_hashes(self._to_hash)
 
     def _add_piece(self, one: PlannedLoad, piece: Reading, tally: _Tally) -> None:
         tally.count(validate([piece], self._kind.suite)[0])

@@ -13,6 +13,7 @@ import threading
 from typing import Any
 
 _EXAMPLES = 3
+_NICENESS = 5  # the build needs us only at its end, so its own threads go first
 
 
 def _listen(requests: "queue.Queue[bytes]") -> None:
@@ -82,6 +83,8 @@ def main() -> None:
     os.dup2(sys.stderr.fileno(), sys.stdout.fileno())  # a library's prints must not mix with the replies
     requests: queue.Queue[bytes] = queue.Queue()
     threading.Thread(target=_listen, args=[requests], daemon=True).start()
+    if hasattr(os, "nice"):
+        os.nice(_NICENESS)
     gc.disable()  # the import makes no garbage, so collecting only slows it
     definition = _batch_definition()
     gc.freeze()

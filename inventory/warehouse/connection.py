@@ -1,5 +1,6 @@
 """Opens warehouses: published ones to read, a draft to write."""
 
+from contextlib import suppress
 from pathlib import Path
 
 import duckdb
@@ -72,7 +73,10 @@ def open_draft(draft: Path, copied_from: Path, memory_mb: int) -> duckdb.DuckDBP
             raise
         renamed = type(error)(str(error).replace(str(draft), copied_from.name))
         raise _unreadable(copied_from, renamed) from None
-    connection.execute("set enable_progress_bar = false")
+    # Nobody reads a draft before its last checkpoint, and earlier ones would write the same tables again.
+    connection.execute("set enable_progress_bar = false; set checkpoint_threshold = '128MiB'")
+    with suppress(duckdb.CatalogException):  # before DuckDB 2
+        connection.execute("set fsync_mode = 'none'")  # publishing syncs the file, once
     if copied:
         _check_format(connection, copied_from)
     return connection

@@ -20,6 +20,8 @@ from inventory.warehouse.row import STORE, Row
 Tables = Mapping[str, type[Row]]
 # DuckDB shows the parse tree of a query only, so a definition's head is cut off first.
 _DEFINITION = re.compile(r"(?ims)^create (?P<what>view|macro) .*?\sas\b(?P<table>\s+table\b)?")
+_COLUMNS_OF_VIEWS = """select table_name, list(column_name) from duckdb_columns()
+    where database_name = current_database() and schema_name = 'main' group by all"""
 
 
 @dataclass(frozen=True)
@@ -111,11 +113,12 @@ def create_objects(
         sql = source.sql if source.is_view else inline_steps(source.sql)
         connection.execute(re.sub(r"(?im)^create (view|macro)", r"create or replace \1", sql))
     comments = []
+    columns = dict(connection.execute(_COLUMNS_OF_VIEWS).fetchall())
     for name, source in chosen.items():
         is_table_macro = re.search(r"(?i)\)\s+as\s+table\b", source.sql)
         what = "view" if source.is_view else "macro table" if is_table_macro else "macro"
         comments.append(f"comment on {what} {name} is {literal(source.description)}")
-        for column in connection.sql(f"from {name}").columns if source.is_view else ():
+        for column in columns[name] if source.is_view else ():
             if description := describe_column(name, column, tables):
                 comments.append(f"comment on column {name}.{identifier(column)} is {literal(description)}")
     for name, table in tables.items():

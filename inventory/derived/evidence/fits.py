@@ -55,29 +55,40 @@ class LabToFieldSettings(Settings):
     )
 
 
+def _estimates(
+    points: Points, chosen: np.ndarray, form: Form, settings: LabToFieldSettings
+) -> Iterator[dict[str, object]]:
+    mce, values, co = (points[name][chosen] for name in ("mce", "value", "co_g_per_kg"))
+    fit = fit_on_mce(mce, values, form)
+    estimates = {
+        "mce_regression": fit.at(settings.field_mce) if fit else None,
+        "mean": plain_mean(values),
+        "mean_near_field_mce": mean_near_mce(mce, values, settings.field_mce, settings.mce_window),
+    }
+    if points["scales_with_co"][0] and points["quantity"][0] != "CO2":
+        estimates["ratio_to_co"] = scaled_by_co(values, co, settings.field_co_g_per_kg)
+    for method, estimate in estimates.items():
+        if estimate is None:
+            continue
+        note = None
+        if method == "mce_regression" and fit and not fit.mce_min <= settings.field_mce <= fit.mce_max:
+            note = "extrapolated beyond the fires' MCE"
+        highest = 1 if points["quantity"][0].startswith("ssa") else np.inf
+        if not 0 <= estimate.value <= highest:
+            yield {"method": method, "n": estimate.n, "note": "no physical value"}
+        else:
+            yield {"method": method, **vars(estimate), "note": note}
+
+
 def _to_field(points: Points, form: Form, settings: LabToFieldSettings) -> Iterator[dict[str, object]]:
-    for biome in (ALL, *sorted(set(points["biome"]) & set(BIOMES))):
-        chosen = (points["platform"] == "lab") & ((points["biome"] == biome) | (biome == ALL))
-        mce, values, co = (points[name][chosen] for name in ("mce", "value", "co_g_per_kg"))
-        fit = fit_on_mce(mce, values, form)
-        estimates = {
-            "mce_regression": fit.at(settings.field_mce) if fit else None,
-            "mean": plain_mean(values),
-            "mean_near_field_mce": mean_near_mce(mce, values, settings.field_mce, settings.mce_window),
-        }
-        if points["scales_with_co"][0] and points["quantity"][0] != "CO2":
-            estimates["ratio_to_co"] = scaled_by_co(values, co, settings.field_co_g_per_kg)
-        for method, estimate in estimates.items():
-            if estimate is None:
-                continue
-            note = None
-            if method == "mce_regression" and fit and not fit.mce_min <= settings.field_mce <= fit.mce_max:
-                note = "extrapolated beyond the fires' MCE"
-            highest = 1 if points["quantity"][0].startswith("ssa") else np.inf
-            if not 0 <= estimate.value <= highest:
-                yield {"biome": biome, "method": method, "n": estimate.n, "note": "no physical value"}
-            else:
-                yield {"biome": biome, "method": method, **vars(estimate), "note": note}
+    """The estimates from all of a study's lab fires, and from those of each biome."""
+    in_lab = points["platform"] == "lab"
+    overall = list(_estimates(points, in_lab, form, settings))
+    yield from ({"biome": ALL, **row} for row in overall)
+    for biome in sorted(set(points["biome"][in_lab]) & set(BIOMES)):
+        chosen = in_lab & (points["biome"] == biome)
+        own = overall if chosen.sum() == in_lab.sum() else _estimates(points, chosen, form, settings)
+        yield from ({"biome": biome, **row} for row in own)
 
 
 def _fit_study(context: PartContext, study: str, columns: Points) -> None:

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import pandas as pd
 
 from estimators.evidence.studies import superseded_by
+from estimators.strings import python_strings
 from inventory.derived.evidence.fits import FITS
 from inventory.derived.evidence.names import StudyNames, distance, write_species, write_studies
 from inventory.derived.evidence.places import placed
@@ -36,6 +37,7 @@ def _merged(reports: pd.DataFrame, quantity: Sequence[str], value: str) -> pd.Da
     return reports.assign(superseded_by=finer).drop(columns="owner")
 
 
+@python_strings()
 def _merge_evidence(context: StepContext) -> None:
     species, studies, atlas = write_species(context), write_studies(context), Atlas(context)
     factors = context.frame(f"select * from store.factor_reports {_IN_ORDER}, species")

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from estimators.strings import python_strings
 from estimators.synthesis.assumptions import LOWEST_MCE
 from estimators.synthesis.efficiencies import CARRIERS
 from estimators.synthesis.optical_evidence import optical_rows
@@ -22,6 +23,7 @@ where {_IS_CARRIER} and ecoregion = 'all' and season = 'all' order by species, b
 """
 
 
+@python_strings()
 def derive_optics(context: StepContext) -> None:
     """Write the properties of each pool of biomes that has optical measurements."""
     settings = context.settings(SynthesisSettings)

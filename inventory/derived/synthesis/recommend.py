@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from estimators.strings import python_strings
 from estimators.synthesis.chemistry import OXIDE_CARBON
 from estimators.synthesis.explanation import explain, set_aside
 from estimators.synthesis.factors import Evidence, synthesise
@@ -15,6 +16,7 @@ from inventory.pipeline.plugin import StepContext
 _USUAL_CARBON_G_PER_KG = (350, 650)
 
 
+@python_strings()
 def recommend(context: StepContext) -> None:
     """Fit each pool of biomes whose evidence has changed."""
     settings = context.settings(SynthesisSettings)

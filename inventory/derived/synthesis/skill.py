@@ -5,6 +5,7 @@ from collections.abc import Callable
 import pandas as pd
 
 from estimators.errors import EstimateError
+from estimators.strings import python_strings
 from estimators.synthesis.evidence import factor_rows
 from estimators.synthesis.skill import left_out_predictions
 from estimators.threads import one_blas_thread
@@ -15,6 +16,7 @@ from inventory.derived.synthesis.settings import SynthesisSettings
 from inventory.pipeline.plugin import Queries
 
 
+@python_strings()
 def left_out_studies(warehouse: Queries, min_studies: int, announce: Callable[[str], None]) -> pd.DataFrame:
     """Each left-out value of the seven biomes beside its predictions, under the build's settings."""
     stored = warehouse.frame("select settings_json from store.synthesis_settings")["settings_json"]

@@ -25,6 +25,10 @@ points as (
     select curve.* exclude (knots_g_per_kg), asked_mce, curve_point(curve, stretch, asked_mce) as point
     from factor_parameters as curve
     join stretches using (biome, ecoregion, season)
+    -- The join implies this, but only a condition on constants spares DuckDB the other places' curves.
+    where
+        (curve.ecoregion = 'all' or coalesce(given_ecoregion::varchar, 'all') <> 'all')
+        and (curve.season = 'all' or coalesce(given_season, 'all') <> 'all')
     qualify row_number() over (partition by curve.biome, curve.species order by rank) = 1
 )
 
