@@ -1,9 +1,12 @@
 """Takes quantities, places and biomes out of a table with one record a row."""
 
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 from numpy.typing import NDArray
 
 from ingest.columns import FILL_VALUES, LATITUDE_NAMES, LONGITUDE_NAMES, read_places
@@ -11,10 +14,12 @@ from ingest.errors import InputError, at
 from ingest.reading import ColumnUse, Reading, Reject
 from ingest.tables import Column, Table, is_missing, split_unit
 from ingest.tables.headers import name_key
+from ingest.tables.spilling import SpilledTable
 from ingest.vocabulary.keys import biome_advice, find_biome
 from ingest.vocabulary.units import convert, find_unit
 
 TIME_NAMES = ("time", "datetime", "date_time", "time_utc", "timestamp")
+ROWS_PER_PIECE = 500_000
 _NO_UNIT = ("1", "-", "none", "unitless", "dimensionless", "fraction", "ratio")
 
 
@@ -26,6 +31,7 @@ class Measures:
         self.frame = pd.DataFrame({"line": table.lines})
         self.rejects: list[Reject] = []
         self._uses: dict[int, ColumnUse] = {}
+        self._set_aside: list[SpilledTable] = []
 
     def use(self, column: Column, meaning: str, unit: str = "") -> Column:
         """List a column as used."""
@@ -110,13 +116,23 @@ class Measures:
             cells = zip(self.table.lines[mask], self.table.text(column)[mask], strict=True)
             self.rejects += [Reject(reason, int(line), column.header, text) for line, text in cells]
 
+    def set_aside(self) -> None:
+        """Move a long table's columns so far out of `frame`, to disk. `reading` then continues in `more`."""
+        if len(self.frame) > ROWS_PER_PIECE and not self.frame.empty:
+            columns = pa.Table.from_pandas(self.frame, preserve_index=False)
+            self._set_aside.append(SpilledTable(columns.schema, columns.to_batches(ROWS_PER_PIECE)))
+            self.frame = self.frame[[]]
+
     def reading(self, name: str) -> Reading:
         """The rows without a rejected cell, as the frame `name`."""
         rejects = [*self.table.rejects, *self.rejects]
-        spoiled = self.frame["line"].isin([reject.line for reject in rejects])
-        frame = self.frame[~spoiled].reset_index(drop=True) if spoiled.any() else self.frame
+        spoiled = pd.Index([reject.line for reject in rejects])
         uses = [self._uses.get(each.index, ColumnUse(each.header, "not used")) for each in self.table.columns]
-        return Reading({name: frame}, rejects, uses, list(self.table.notes))
+        if not self._set_aside:
+            return Reading({name: _without(self.frame, spoiled)}, rejects, uses, list(self.table.notes))
+        self.set_aside()
+        pieces = _pieces(name, self._set_aside, len(self.table), spoiled)
+        return replace(next(pieces), rejects=rejects, columns=uses, notes=list(self.table.notes), more=pieces)
 
     def _converted(
         self, values: NDArray[np.float64], column: Column, stated: str, stem: str, wanted: str | None
@@ -129,3 +145,14 @@ class Measures:
             entry = f'{stem} = {{ column = "{column.header}", unit = "{target.name if target else 1}" }}'
             fix = f"State the true unit in the header, or under [source.columns]: {entry}"
             raise InputError(at(self.table.path, self.table.header_line, column.header), cause, fix) from None
+
+
+def _without(frame: pd.DataFrame, lines: pd.Index) -> pd.DataFrame:
+    spoiled = frame["line"].isin(lines)
+    return frame[~spoiled].reset_index(drop=True) if spoiled.any() else frame
+
+
+def _pieces(name: str, columns: Sequence[SpilledTable], n_rows: int, spoiled: pd.Index) -> Iterator[Reading]:
+    for start in range(0, n_rows, ROWS_PER_PIECE):
+        frame = pd.concat([some.slice(start, ROWS_PER_PIECE).to_pandas() for some in columns], axis=1)
+        yield Reading({name: _without(frame, spoiled)}, share_read=(start + len(frame)) / n_rows)

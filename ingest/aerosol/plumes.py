@@ -2,6 +2,12 @@
 
 from pathlib import Path
 
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+
 from ingest.errors import did_you_mean
 from ingest.measures import Measures
 from ingest.reading import Reading
@@ -40,23 +46,37 @@ PLUMES: Suite = {
 
 
 def read_plumes(path: Path, options: TableOptions) -> Reading:
-    """The frame `plume_fires`. Rows that share a `plume` are the fires that feed it."""
+    """The frame `plume_fires`. Rows that share a `plume` are the fires that feed it.
+
+    A long table continues in `more`.
+    """
     table = read_table(path, options, expect=["plume", *REQUIRED])
     measures = Measures(table)
-    names = measures.frame["plume"] = measures.names(measures.required("plume", "plume_id", "name"))
+    plume = measures.required("plume", "plume_id", "name")
+    measures.frame["plume"] = measures.names(plume)
     for name, aliases in (REQUIRED | OPTIONAL).items():
         measures.quantity(name, *aliases, required=name in REQUIRED)
+        measures.set_aside()
     if when := measures.optional("date", "time", "datetime"):
         measures.frame["time"] = table.times(when)
     measures.place(required=False)
     measures.keys()
-    measures.frame["n_fires_listed"] = names.groupby(names, sort=False, dropna=False).transform("size")
+    measures.set_aside()
+    measures.frame["n_fires_listed"], shared = _count_fires(measures.names(plume))
 
     reading = measures.reading("plume_fires")
-    if shared := names[measures.frame["n_fires_listed"] > 1].nunique():
+    if shared:
         reading.notes.append(f"Plumes with several rows, which are averaged as their fires: {shared:,}.")
-    absent = [name for name in OPTIONAL if name not in measures.frame]
+    absent = [name for name in OPTIONAL if name not in reading.frames["plume_fires"]]
     for use in reading.columns:
         if use.meaning == "not used" and (advice := did_you_mean(use.column, absent)):
             reading.notes.append(f"The column {use.column!r} is not used. {advice.strip()}")
     return reading
+
+
+def _count_fires(names: pd.Series) -> tuple[NDArray[np.int64], int]:
+    """How many rows have each row's name, and how many names stand in several rows."""
+    # Sorting takes a fraction of the memory of a hash table, where most names occur once.
+    codes = pc.rank(pa.array(names), tiebreaker="dense").to_numpy().view(np.int64)
+    counts = np.bincount(codes)
+    return counts[codes], int((np.bincount(codes[names.notna()]) > 1).sum())

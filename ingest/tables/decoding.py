@@ -1,14 +1,17 @@
 """From a file's bytes to clean text: archives, encodings and line ends."""
 
 import codecs
+import io
 import re
 import unicodedata
+from collections.abc import Iterator
 from pathlib import Path
 
 from ingest.errors import InputError, at
 from ingest.limits import check_line_lengths, gunzip, member_names, open_zip, read_member
 
 ZIP_MAGIC = b"PK\x03\x04"
+BLOCK_BYTES = 8 << 20
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -48,6 +51,14 @@ def read_utf8(path: Path, encoding: str | None, notes: list[str]) -> bytes:
         data = _PADDING.sub(b"", data).replace(b"\0", "\ufffd".encode())
     check_line_lengths(data, path)
     return data
+
+
+def blocks_of_lines(data: bytes, start: int = 0) -> Iterator[bytes]:
+    """The text from `start` on, cut after a line feed about every `BLOCK_BYTES`."""
+    while start < len(data):
+        end = data.find(b"\n", start + BLOCK_BYTES) + 1 or len(data)
+        yield data[start:end]
+        start = end
 
 
 def tidy_text(text: str) -> str:
@@ -105,9 +116,17 @@ def _as_utf8(data: bytes, path: Path, encoding: str | None, notes: list[str]) ->
     if data.isascii():
         return data
     try:
-        return tidy_text(data.decode()).encode()
-    except UnicodeDecodeError as error:
-        return tidy_text(_from_code_page(data, path, error.start, notes)).encode()
+        return _tidy_utf8(data)
+    except UnicodeDecodeError:
+        return tidy_text(_from_code_page(data, path, notes)).encode()
+
+
+def _tidy_utf8(data: bytes) -> bytes:
+    """In blocks, since Python's text may take four times the memory of the bytes."""
+    tidy = io.BytesIO()
+    for block in blocks_of_lines(data):
+        tidy.write(block if block.isascii() else tidy_text(block.decode()).encode())
+    return tidy.getvalue()
 
 
 def _unmarked_utf16(head: bytes) -> str | None:
@@ -117,7 +136,7 @@ def _unmarked_utf16(head: bytes) -> str | None:
     return None
 
 
-def _from_code_page(data: bytes, path: Path, first_bad: int, notes: list[str]) -> str:
+def _from_code_page(data: bytes, path: Path, notes: list[str]) -> str:
     """Western text has lone accents, which tell it from other scripts. It may be pasted into UTF-8."""
     text = data.decode(errors="surrogateescape")
     stray = re.compile("[\udc80-\udcff]+")
@@ -131,6 +150,7 @@ def _from_code_page(data: bytes, path: Path, first_bad: int, notes: list[str]) -
 
     from charset_normalizer import from_bytes
 
+    first_bad = len(stray.split(text, 1)[0].encode())
     words = [word for word in re.split(rb"[,;\t\n]", data[first_bad:][:200_000]) if not word.isascii()]
     best = from_bytes(b" ".join(words), cp_isolation=_CODE_PAGES).best()
     if best and best.coherence >= 0.5:

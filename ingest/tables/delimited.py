@@ -14,8 +14,8 @@ import pyarrow.csv
 
 from ingest.errors import InputError, at
 from ingest.limits import MAX_LINE_BYTES, check_columns
-from ingest.tables.decoding import read_utf8
-from ingest.tables.grid import CellGrid, grid_of_rows, text_schema
+from ingest.tables.decoding import blocks_of_lines, read_utf8
+from ingest.tables.grid import CellGrid, grid_of_rows, join_grids, text_schema
 from ingest.tables.layout import SAMPLE_ROWS, Layout, Row, count_expected, find_layout, usual_width
 from ingest.tables.numbers import Notation, marks_shown
 from ingest.tables.options import WHITESPACE, TableOptions
@@ -28,6 +28,7 @@ _OTHER_DELIMITER = re.compile("[,;|]")
 _QUICK_ROWS = 40
 _MOST_COMMENT_LINES = 10_000
 _ROWS_THAT_SHOW_MARKS = 2000
+_CELLS_AT_A_TIME = 500_000
 
 Lines = Sequence[tuple[int, str]]
 
@@ -40,14 +41,15 @@ def read_delimited(path: Path, options: TableOptions, expect: Sequence[str], not
     check_columns(width, at(path, layout.header.line))
     stream = io.BytesIO(data)
     start = sum(map(len, islice(stream, layout.last_line)))
-    grid = _split_in_bulk(data, start, delimiter, layout, width) or grid_of_rows(
-        layout, width, list(_records(data[start:].decode(), layout.last_line + 1, delimiter, path))
-    )
+    try:
+        grid = join_grids(layout, width, _split_in_bulk(data, start, delimiter, layout, width))
+    except _NotLineByLineError:
+        grid = join_grids(layout, width, _split_by_row(data, start, delimiter, layout, width, path))
 
     @cache
     def shown() -> set[str]:
-        head = set().union(*map(marks_shown, grid.body[:_ROWS_THAT_SHOW_MARKS].columns))
-        return head or set().union(*map(marks_shown, grid.body.columns))
+        head = set().union(*map(marks_shown, grid.body.slice(0, _ROWS_THAT_SHOW_MARKS).columns))
+        return head or set().union(*map(marks_shown, grid.columns()))
 
     has_commas = data.find(b'"' if delimiter == "," else b",", start) >= 0
     grid.notation = Notation(options.decimal, None if delimiter == ";" else ".", shown, has_commas)
@@ -167,34 +169,62 @@ def _split(text: str, delimiter: str) -> list[str]:
     return [cell.strip() for cell in text.split(delimiter)]
 
 
-def _split_in_bulk(data: bytes, start: int, delimiter: str, layout: Layout, width: int) -> CellGrid | None:
-    """Split with Arrow, where each line is one row; None where quotes call for a closer look."""
+class _NotLineByLineError(Exception):
+    """The lines cannot be split in bulk."""
+
+
+def _split_in_bulk(data: bytes, start: int, delimiter: str, layout: Layout, width: int) -> Iterator[CellGrid]:
+    """Split block by block with Arrow, where each line is one row and no quotes call for a closer look."""
     has_quotes = data.find(b'"', start) >= 0
     if delimiter == WHITESPACE:
         if has_quotes or any(data.find(mark.encode(), start) >= 0 for mark in "([±"):
-            return None
-        data = b"".join(b"\t".join(line.split()) + b"\n" for line in io.BytesIO(data[start:]))
-        start, delimiter = 0, "\t"
-    last_line = data[max(data.rfind(b"\n", start, len(data) - 1), start) :]
-    if start >= len(data) or last_line.count(b'"') % 2 or (has_quotes and f'{delimiter} "'.encode() in data):
-        return None
+            raise _NotLineByLineError
+    elif has_quotes and f'{delimiter} "'.encode() in data:
+        raise _NotLineByLineError
+    # Rows may all end in a delimiter that the header lacks.
+    first_row = data[start : start + MAX_LINE_BYTES].partition(b"\n")[0].decode(errors="ignore")
+    spare = (
+        delimiter != WHITESPACE
+        and first_row.endswith(delimiter)
+        and len(_split(first_row, delimiter)) == width + 1
+    )
+    next_line = layout.last_line + 1
+    for text in blocks_of_lines(data, start):
+        body, odd = _split_block(text, next_line, delimiter, width + spare)
+        count = body.num_rows + len(odd)
+        if has_quotes and not _has_closed_lines(text, count):
+            raise _NotLineByLineError
+        if spare and body.column(width).null_count < body.num_rows:
+            raise _NotLineByLineError
+        lines = np.arange(count) + next_line
+        lines = np.delete(lines, [row.line - next_line for row in odd]) if odd else lines
+        grid = CellGrid(layout, body.select(range(width)), lines)
+        grid.add(odd)
+        yield grid
+        next_line += count
 
+
+def _has_closed_lines(text: bytes, n_rows: int) -> bool:
+    """Whether no quoted cell runs into the next line, or past the end of the text."""
+    last_line = text[text.rfind(b"\n", 0, -1) + 1 :]
+    return n_rows == text.count(b"\n") + (not text.endswith(b"\n")) and last_line.count(b'"') % 2 == 0
+
+
+def _split_block(text: bytes, first_line: int, delimiter: str, width: int) -> tuple[pa.Table, list[Row]]:
+    """The rows that have `width` cells, and the others."""
+    if delimiter == WHITESPACE:
+        text, delimiter = b"".join(b"\t".join(line.split()) + b"\n" for line in io.BytesIO(text)), "\t"
     odd: list[Row] = []
 
     def set_aside(row: pyarrow.csv.InvalidRow) -> str:
-        odd.append(Row(layout.last_line + row.number, _split(row.text, delimiter)))
+        odd.append(Row(first_line - 1 + row.number, _split(row.text, delimiter)))
         return "skip"
 
-    # Rows may all end in a delimiter that the header lacks.
-    first_line = data[start : start + MAX_LINE_BYTES].partition(b"\n")[0].decode(errors="ignore")
-    spare = first_line.endswith(delimiter) and len(_split(first_line, delimiter)) == width + 1
-    schema = text_schema(width + spare)
+    schema = text_schema(width)
     try:
         body = pyarrow.csv.read_csv(
-            pa.BufferReader(pa.py_buffer(data)[start:]),
-            pyarrow.csv.ReadOptions(
-                column_names=schema.names, use_threads=False, block_size=8 * MAX_LINE_BYTES
-            ),
+            pa.BufferReader(text),
+            pyarrow.csv.ReadOptions(column_names=schema.names, use_threads=False, block_size=len(text) + 1),
             pyarrow.csv.ParseOptions(
                 delimiter=delimiter, ignore_empty_lines=False, invalid_row_handler=set_aside
             ),
@@ -203,22 +233,23 @@ def _split_in_bulk(data: bytes, start: int, delimiter: str, layout: Layout, widt
             ),
         )
     except pa.ArrowInvalid:
-        return None
-    count = body.num_rows + len(odd)
-    if has_quotes and count != data.count(b"\n", start) + (not data.endswith(b"\n")):
-        return None
-    if spare and body.column(width).null_count < body.num_rows:
-        return None
-    lines = np.arange(count) + layout.last_line + 1
-    lines = np.delete(lines, [row.line - layout.last_line - 1 for row in odd]) if odd else lines
-    grid = CellGrid(layout, body.select(range(width)), lines)
-    grid.add(odd)
-    return grid
+        raise _NotLineByLineError from None
+    return body, odd
 
 
-def _records(text: str, first_line: int, delimiter: str, path: Path) -> Iterator[Row]:
+def _split_by_row(
+    data: bytes, start: int, delimiter: str, layout: Layout, width: int, path: Path
+) -> Iterator[CellGrid]:
+    stream = io.BytesIO(data)
+    stream.seek(start)
+    lines = enumerate((line.decode().removesuffix("\n") for line in stream), layout.last_line + 1)
+    rows = _records(lines, delimiter, path)
+    while some := list(islice(rows, _CELLS_AT_A_TIME // width)):
+        yield grid_of_rows(layout, width, some)
+
+
+def _records(lines: Iterator[tuple[int, str]], delimiter: str, path: Path) -> Iterator[Row]:
     """Rows one by one, where a quoted cell may run over several lines."""
-    lines = enumerate(text.split("\n"), first_line)
     mark = re.escape(delimiter)
     left_open = re.compile(
         rf'(?: *+"(?:[^"]|"")*+"[^{mark}]*+{mark}|(?! *")[^{mark}]*+{mark})*+ *"(?:[^"]|"")*+'

@@ -1,7 +1,7 @@
 """A table's body as columns of text, less the rows that are not data."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -12,10 +12,11 @@ from numpy.typing import NDArray
 
 from ingest.errors import InputError, at
 from ingest.reading import Reject
-from ingest.tables.cells import matches, trimmed
+from ingest.tables.cells import Cells, matches, trimmed
 from ingest.tables.headers import name_key
 from ingest.tables.layout import Layout, Row, data_share
 from ingest.tables.numbers import Notation
+from ingest.tables.spilling import Body, gathered
 from ingest.tables.times import SPREADSHEET_EPOCH
 
 _FOOTNOTE_MARK = re.compile(
@@ -31,7 +32,7 @@ class CellGrid:
     """What the text and the workbook readers both return."""
 
     layout: Layout
-    body: pa.Table
+    body: Body
     lines: NDArray[np.int64]
     notation: Notation = field(default_factory=Notation)
     ragged: list[Row] = field(default_factory=list)
@@ -41,13 +42,20 @@ class CellGrid:
     """The file's last line, if it lacks a newline."""
     footnotes: str = ""
 
+    def columns(self, start: int = 0) -> Iterator[Cells]:
+        """One at a time, since a large body is on disk."""
+        return map(self.body.column, range(start, self.body.num_columns))
+
     def row(self, position: int) -> Row:
-        cells = [(column[position].as_py() or "").strip() for column in self.body.columns]
+        cells = [(column[0].as_py() or "").strip() for column in self.body.slice(position, 1).columns]
         return Row(int(self.lines[position]), cells)
 
     def keep(self, wanted: NDArray[np.bool_]) -> None:
         if not wanted.all():
             self.body, self.lines = self.body.filter(wanted), self.lines[wanted]
+
+    def keep_first(self, count: int) -> None:
+        self.keep(np.arange(len(self.lines)) < count)
 
     def add(self, rows: Sequence[Row]) -> None:
         """Add the rows that fit the header, give or take empty cells at the end; the rest are ragged."""
@@ -79,21 +87,36 @@ def grid_of_rows(layout: Layout, width: int, rows: Sequence[Row]) -> CellGrid:
     return grid
 
 
+def join_grids(layout: Layout, width: int, parts: Iterable[CellGrid]) -> CellGrid:
+    """The grids of successive blocks of a file as one. They are not all held at once."""
+    lines, ragged = [np.empty(0, np.int64)], list[Row]()
+
+    def blocks() -> Iterator[pa.RecordBatch]:
+        for part in parts:
+            lines.append(part.lines)
+            ragged.extend(part.ragged)
+            yield from part.body.to_batches()
+
+    body = gathered(text_schema(width), blocks())
+    return CellGrid(layout, body, np.concatenate(lines), ragged=ragged)
+
+
 def drop_non_data(grid: CellGrid, path: Path, notes: list[str]) -> list[Reject]:
     """Take out blank rows, comments, repeated headers and footnotes; reject totals and ragged rows."""
     first = trimmed(grid.body.column(0))
     blank = np.array(pc.equal(first, ""), dtype=bool)
-    for column in grid.body.columns[1:]:
+    for column in grid.columns(1):
         if not blank.any():
             break
         blank[blank] = ~matches(column.filter(blank), r"\S")
     comments, repeats = matches(first, r"^(#(\s|#|$)|```)"), np.zeros(len(first), bool)
     for repeated in filter(None, (grid.layout.header.cells, grid.layout.units)):
         same = np.ones(len(first), bool)
-        for column, name in zip(grid.body.columns, repeated, strict=False):
-            if same.any():
-                cells = first if same.all() and name == repeated[0] else trimmed(column.filter(same))
-                same[same] = np.array(pc.equal(cells, name), dtype=bool)
+        for column, name in zip(grid.columns(), repeated, strict=False):
+            if not same.any():
+                break
+            cells = first if same.all() and name == repeated[0] else trimmed(column.filter(same))
+            same[same] = np.array(pc.equal(cells, name), dtype=bool)
         repeats |= same & ~blank
     commented = [*grid.lines[comments], *(row.line for row in grid.ragged if row.is_comment)]
     for lines, what in ((commented, "are comments"), (grid.lines[repeats], "repeat the header")):
@@ -136,7 +159,7 @@ def _drop_footnotes(grid: CellGrid, notes: list[str]) -> None:
         else:
             end -= 1
     if footnotes:
-        grid.body, grid.lines = grid.body[:end], grid.lines[:end]
+        grid.keep_first(end)
         grid.footnotes = "\n".join(" ".join(filter(None, row.cells)) for row in reversed(footnotes))
         text = grid.footnotes.partition("\n")[0][:80]
         notes.append(
@@ -179,5 +202,5 @@ def _reject_total(grid: CellGrid) -> list[Reject]:
     label = next(filter(None, last.cells), "")
     if not _TOTAL.fullmatch(label):
         return []
-    grid.body, grid.lines = grid.body[:-1], grid.lines[:-1]
+    grid.keep_first(len(grid.lines) - 1)
     return [Reject("a row of totals is not data", last.line, None, label)]
