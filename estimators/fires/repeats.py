@@ -77,14 +77,14 @@ class _Pixels:
         self._time = (minutes - (minutes.min() if len(minutes) else 0)) / overpass_min
         self._slot = self._time.astype(np.intp) + 1
         self._n_slots = self._slot.max(initial=0) + 2
-        self._shares_place = pd.Index(self._latitude * 1e7 + self._longitude * np.pi).duplicated(keep=False)
+        self._shares_place = _is_shared(self._latitude * 1e7 + self._longitude * np.pi)
 
     def exact_copies(self, rows: Index) -> Index:
         rows = rows[self._shares_place[rows]]
         values = (self._time, self._latitude, self._longitude, self.power_mw)
         copies = pd.DataFrame(np.column_stack([column[rows] for column in values])).duplicated().to_numpy()
         left = rows[~copies]
-        self._shares_place[left] = pd.Index(self._latitude[left]).duplicated(keep=False)
+        self._shares_place[left] = _is_shared(self._latitude[left])
         return rows[copies]
 
     def near_copies(self, rows: Index, distance_km: float) -> Index:
@@ -138,6 +138,12 @@ class _Pixels:
 
     def _distance_km(self, one: Index, other: Index) -> NDArray[np.float64]:
         return np.linalg.norm(self._position_km(one) - self._position_km(other), axis=1)
+
+
+def _is_shared(values: NDArray[np.float64]) -> NDArray[np.bool_]:
+    """Which values occur more than once. Few do, so it is quicker to sort them all than to hash them."""
+    ordered = np.sort(values)
+    return pd.Index(values).isin(ordered[1:][ordered[1:] == ordered[:-1]])
 
 
 def _around(by_slot: NDArray[np.generic]) -> NDArray[np.generic]:

@@ -1,6 +1,6 @@
-"""Reads a large file of detections block by block, with DuckDB's CSV reader.
+"""Reads a large file of detections block by block, with Arrow's CSV reader.
 
-The table reader finds the layout from the head of the file. DuckDB then parses the ordinary lines, which is
+The table reader finds the layout from the head of the file. Arrow then parses the ordinary lines, which is
 nearly all of them. Every other line goes to the table reader, as part of a small file under the same head, so
 it is understood or rejected exactly as in a small download, and keeps its line number.
 """
@@ -14,11 +14,11 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-import duckdb
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
+import pyarrow.csv
 
 from ingest.columns import LATITUDE_NAMES, LONGITUDE_NAMES, POWER_NAMES
 from ingest.errors import InputError
@@ -41,6 +41,8 @@ MOST_LINES_SET_ASIDE = 200_000
 
 _CELL_BYTES = (string.ascii_letters + string.digits + " .:+-").encode()
 _NUMBERS = ("latitude", "longitude", "frp_mw")
+_PLAIN_NUMBER = r"^[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?$"
+_LABEL = pa.dictionary(pa.int32(), pa.string())
 
 
 def table_of_lines(
@@ -109,8 +111,7 @@ def _layout(path: Path, head: list[bytes], options: FirmsOptions) -> _Layout | N
     )
     if max(positions.values()) >= layout.width:
         return None
-    with _Parser(layout) as parser:
-        parsed = parser.ordinary_rows(Block(b"\n".join([*head, b""]))).set_index("line")
+    parsed = _ordinary_rows(Block(b"\n".join([*head, b""])), layout).set_index("line")
     agrees = parsed.equals(expected.reindex(parsed.index))
     return layout if agrees and 2 * len(parsed) > len(head) else None
 
@@ -123,21 +124,18 @@ def _parts(path: Path, head: list[bytes], layout: _Layout, options: FirmsOptions
     company: dict[int, bytes] = {}
     set_aside: dict[int, bytes] = {}
     is_west_shown = False
-    with _Parser(layout) as parser:
-        for block, share_read in blocks(path):
-            rows = parser.ordinary_rows(block)
-            ordinary = rows["line"].to_numpy() - block.first_line
-            others = np.delete(np.arange(len(block)), ordinary)
-            set_aside |= block.numbered(others)
-            company |= block.numbered(np.append(ordinary[: len(others)], ordinary[-1:]))
-            if not is_west_shown and (west := ordinary[rows["longitude"] < 0]).size:
-                always, is_west_shown = always | block.numbered(west[:1]), True
-            yield Reading({DETECTIONS: rows}, columns=layout.uses, share_read=share_read)
-            if len(set_aside) > MOST_LINES_SET_ASIDE:
-                yield replace(
-                    _read_carefully(path, set_aside, always | company, options), share_read=share_read
-                )
-                set_aside, company = {}, {}
+    for block, share_read in blocks(path):
+        rows = _ordinary_rows(block, layout)
+        ordinary = rows["line"].to_numpy() - block.first_line
+        others = np.delete(np.arange(len(block)), ordinary)
+        set_aside |= block.numbered(others)
+        company |= block.numbered(np.append(ordinary[: len(others)], ordinary[-1:]))
+        if not is_west_shown and (west := ordinary[rows["longitude"] < 0]).size:
+            always, is_west_shown = always | block.numbered(west[:1]), True
+        yield Reading({DETECTIONS: rows}, columns=layout.uses, share_read=share_read)
+        if len(set_aside) > MOST_LINES_SET_ASIDE:
+            yield replace(_read_carefully(path, set_aside, always | company, options), share_read=share_read)
+            set_aside, company = {}, {}
     yield _read_carefully(path, set_aside, always | company, options)
 
 
@@ -169,74 +167,83 @@ def _read_carefully(
     )
 
 
-class _Parser:
-    """Parses ordinary lines with DuckDB."""
+def _ordinary_rows(block: Block, layout: _Layout) -> pd.DataFrame:
+    """The lines whose every cell is beyond doubt, as `read_detections` would give them."""
+    index = _well_formed(block, layout)
+    cells = _cells(block.text if len(index) == len(block) else block.text_of(index), layout)
+    if len(cells) != len(index):
+        cells, index = cells[:0], index[:0]
+    numbers = {key: _numbers(cells[key]) for key in _NUMBERS}
+    texts = {key: _categorical(cells[key]) for key in cells.column_names if key not in _NUMBERS}
+    time = _each(texts.pop("date"), _day, "M8[us]") + _each(texts.pop("clock"), _time_of_day, "m8[us]")
+    ordinary = (np.abs(numbers["latitude"]) <= 90) & (np.abs(numbers["longitude"]) <= 180)
+    ordinary &= (numbers["frp_mw"] >= 0) & (numbers["frp_mw"] < 1e6) & ~np.isnat(time)
+    for key, column in texts.items():
+        ordinary &= ~unreadable(LABELS[key], column)
+    rows = {
+        "time": time,
+        "latitude": numbers["latitude"],
+        "longitude": numbers["longitude"],
+        "line": index + block.first_line,
+        "frp_mw": numbers["frp_mw"],
+        **decode_labels(texts, len(index), layout.file_name, layout.satellite),
+    }
+    frame = pd.DataFrame(rows, copy=False)
+    return frame if ordinary.all() else frame[ordinary]
 
-    def __init__(self, layout: _Layout) -> None:
-        self._layout, self._scratch = layout, tempfile.TemporaryDirectory()
-        self._connection = duckdb.connect(config={"autoinstall_known_extensions": False})
-        self._connection.execute("set enable_progress_bar = false")
-        cells = (
-            f"try_cast(c{index} as double) as {key}"
-            if key in _NUMBERS
-            else f"coalesce(c{index}, '') as {key}"
-            for key, index in layout.positions.items()
+
+def _well_formed(block: Block, layout: _Layout) -> np.ndarray:
+    """The positions of the lines that have the usual punctuation, with quotes only around whole cells."""
+    punctuation, usual = block.text.translate(None, _CELL_BYTES), layout.punctuation + b"\n"
+    is_usual = np.ones(len(block), bool)
+    if punctuation != usual * len(block):
+        is_usual &= np.asarray(pc.equal(Block(punctuation).lines(), usual))
+    if b'"' in usual:  # Arrow would read "1"2 as 12.
+        cell = f'(("[^"]*")+|[^"{layout.delimiter}]*)'
+        is_usual &= np.asarray(
+            pc.match_substring_regex(block.lines(), f"^{cell}({layout.delimiter}{cell})*\n$")
         )
-        types = {f"c{index}": "varchar" for index in range(layout.width)}
-        self._query = f"""
-            select {", ".join(cells)}
-            from read_csv(?, columns = {types}, delim = '{layout.delimiter}', quote = '"', escape = '"',
-                new_line = '\\n', header = false, auto_detect = false, hive_partitioning = false)"""
+    return np.flatnonzero(is_usual)
 
-    def __enter__(self) -> "_Parser":
-        return self
 
-    def __exit__(self, *error: object) -> None:
-        self._connection.close()
-        self._scratch.cleanup()
+def _cells(text: bytes | memoryview, layout: _Layout) -> pa.Table:
+    """The columns that we use, as text. There are no rows if Arrow cannot split it."""
+    keys = {position: key for key, position in layout.positions.items()}
+    names = [keys.get(position, str(position)) for position in range(layout.width)]
+    types = pa.schema({key: pa.string() if key in _NUMBERS else _LABEL for key in layout.positions})
+    try:
+        return pyarrow.csv.read_csv(
+            pa.py_buffer(text),
+            pyarrow.csv.ReadOptions(column_names=names, use_threads=False),
+            pyarrow.csv.ParseOptions(delimiter=layout.delimiter),
+            pyarrow.csv.ConvertOptions(column_types=types, include_columns=types.names, check_utf8=False),
+        )
+    except pa.ArrowInvalid:  # No text at all, or a line of megabytes.
+        return types.empty_table()
 
-    def ordinary_rows(self, block: Block) -> pd.DataFrame:
-        """The lines whose every cell is beyond doubt, as `read_detections` would give them."""
-        layout, index = self._layout, np.arange(len(block))
-        punctuation, usual = block.text.translate(None, _CELL_BYTES), layout.punctuation + b"\n"
-        if punctuation != usual * len(block):
-            index = np.flatnonzero(pc.equal(Block(punctuation).lines(), usual))
-        try:
-            cells = self._cells(block.text if len(index) == len(block) else block.text_of(index))
-        except duckdb.InvalidInputException:  # Such as text after a closing quote.
-            cells, index = self._cells(b""), index[:0]
-        numbers = {key: cells[key].to_numpy() for key in _NUMBERS}
-        texts = {key: _categorical(cells[key]) for key in cells.column_names if key not in _NUMBERS}
-        time = _each(texts.pop("date"), _day, "M8[us]") + _each(texts.pop("clock"), _time_of_day, "m8[us]")
-        ordinary = (np.abs(numbers["latitude"]) <= 90) & (np.abs(numbers["longitude"]) <= 180)
-        ordinary &= (numbers["frp_mw"] >= 0) & (numbers["frp_mw"] < 1e6) & ~np.isnat(time)
-        for key, column in texts.items():
-            ordinary &= ~unreadable(LABELS[key], column)
-        rows = {
-            "time": time,
-            "latitude": numbers["latitude"],
-            "longitude": numbers["longitude"],
-            "line": index + block.first_line,
-            "frp_mw": numbers["frp_mw"],
-            **decode_labels(texts, len(index), layout.file_name, layout.satellite),
-        }
-        frame = pd.DataFrame(rows, copy=False)
-        return frame if ordinary.all() else frame[ordinary]
 
-    def _cells(self, text: bytes | memoryview) -> pa.Table:
-        file = Path(self._scratch.name, "block.csv")
-        file.write_bytes(text)
-        return self._connection.sql(self._query, params=[str(file)]).to_arrow_table()
+def _numbers(cells: pa.ChunkedArray) -> np.ndarray:
+    """NaN where a cell is not a plain number."""
+    try:
+        return cells.cast(pa.float64()).to_numpy()
+    except pa.ArrowInvalid:
+        cells = pc.ascii_trim_whitespace(cells)
+        return (
+            pc.if_else(pc.match_substring_regex(cells, _PLAIN_NUMBER), cells, None)
+            .cast(pa.float64())
+            .to_numpy()
+        )
 
 
 def _categorical(cells: pa.ChunkedArray) -> pd.Categorical:
-    coded = cells.dictionary_encode().combine_chunks()
+    coded = cells.combine_chunks()
     numbers, texts = pd.factorize(pd.Index(coded.dictionary.to_pylist(), dtype="str").str.strip())
-    return pd.Categorical.from_codes(numbers[coded.indices.to_numpy()], texts, validate=False)
+    codes = numbers.astype(np.min_scalar_type(-len(texts) - 1)).take(coded.indices.to_numpy())
+    return pd.Categorical.from_codes(codes, texts, validate=False)
 
 
 def _each(texts: pd.Categorical, parse: Callable[[str], object], dtype: str) -> np.ndarray:
-    return np.array([parse(text) for text in texts.categories.tolist()], dtype)[texts.codes]
+    return np.array([parse(text) for text in texts.categories.tolist()], dtype).take(texts.codes)
 
 
 def _day(text: str) -> dt.date | None:

@@ -34,7 +34,10 @@ def read_download(path: Path, options: FirmsOptions, select: Select, min_confide
     """
     parts = _gathered(_selected(_parts(path, options), select, min_confidence))
     first = next(parts)
-    return replace(first, more=_read_ahead(parts)) if first.share_read < 1 else first
+    if first.share_read == 1:
+        return first
+    ahead = _read_ahead(first, parts)
+    return replace(next(ahead), more=ahead)
 
 
 def each_part(reading: Reading, change: Callable[[Reading], Reading]) -> Reading:
@@ -143,13 +146,14 @@ def _gathered(parts: Iterator[Reading]) -> Iterator[Reading]:
     yield _joined(held)
 
 
-def _read_ahead(parts: Iterator[Reading]) -> Iterator[Reading]:
+def _read_ahead(first: Reading, rest: Iterator[Reading]) -> Iterator[Reading]:
     """Reads each part in a second thread while the caller stores the one before."""
+    part: Reading | None = first
     with ThreadPoolExecutor(1) as reader:
-        coming = reader.submit(lambda: next(parts, None))
-        while (part := coming.result()) is not None:
-            coming = reader.submit(lambda: next(parts, None))
+        while part is not None:
+            coming = reader.submit(lambda: next(rest, None))
             yield part
+            part = coming.result()
 
 
 def _joined(parts: list[Reading]) -> Reading:

@@ -116,6 +116,15 @@ def test_longitudes_of_0_to_360_and_quoted_text_in_a_zip(tmp_path):
     assert_paths_agree(tmp_path / "a.zip")
 
 
+def test_padded_and_quoted_numbers_are_read_in_bulk_unless_text_follows_the_quote(tmp_path):
+    rows = [line.split(",") for line in firms_lines(random.Random(3), 1500)]
+    for row in rows:
+        row[0], row[8] = f" {row[0]} ", f'"{row[8]}"'
+    rows[700][8], rows[800][8], rows[900][8] = '"1"2', '1"2"', '""'
+    (tmp_path / "a.csv").write_text("\n".join([HEADER, *map(",".join, rows)]))
+    assert_paths_agree(tmp_path / "a.csv")
+
+
 def test_both_paths_agree_on_a_real_global_day(shared_data):
     assert_paths_agree(next((shared_data / "satellite/firms").glob("SUOMI*")), block_bytes=2_000_000)
 

@@ -12,6 +12,7 @@ import pandas as pd
 from estimators.fires.repeats import find_repeats
 from ingest.fires.labels import PROCESSINGS
 from inventory.pipeline.plugin import StepContext
+from inventory.sources.fires.overlap import overlapped
 from inventory.sources.fires.settings import FireSettings
 from inventory.warehouse.row import Row, table_name
 
@@ -20,6 +21,7 @@ ROWS_AT_ONCE = 500_000
 _RANK_STEP = 1000
 _STATIC_RANK = _RANK_STEP * PROCESSINGS.index("archive") - 1
 _PLACE = ["time", "latitude", "longitude", "satellite", "file"]
+_Fetched = tuple[pd.DataFrame, pd.DataFrame, pd.Timestamp, pd.Timestamp]
 _DAYS = """
     select time::date as day, count(*) as n
     from store.{table} where owner in (select unnest(?))
@@ -66,12 +68,17 @@ def distinct_spans(
         order = rows["file"].to_numpy(np.int64) << 40 | rows.pop("position").to_numpy(np.int64)
         return rows.take(np.argsort(order, kind="stable")).reset_index(drop=True)
 
-    days = context.frame(_DAYS.format(table=table_name(reports)), [list(loads)])
-    spans = [span["day"] for _, span in days.groupby((days["n"].cumsum() - 1) // ROWS_AT_ONCE)]
-    for span in context.progress(spans, len(spans), "Merging fire detections"):
-        start, end = pd.Timestamp(span.iloc[0]), pd.Timestamp(span.iloc[-1]) + pd.Timedelta(days=1)
-        rows = fetch(reports, start, end)
-        repeated = repeats_among(rows, fetch(static, start, end), settings)
+    def without_repeats(fetched: _Fetched) -> Span:
+        rows, static_rows, start, end = fetched
+        repeated = repeats_among(rows, static_rows, settings)
         inside = rows["time"].between(start, end, inclusive="left").to_numpy()
         distinct = rows[inside & ~repeated].reset_index(drop=True)
-        yield Span(distinct, int((inside & repeated).sum()), end, span is spans[-1])
+        return Span(distinct, int((inside & repeated).sum()), end, end == spans[-1][1])
+
+    days = context.frame(_DAYS.format(table=table_name(reports)), [list(loads)])
+    spans = [
+        (pd.Timestamp(span.iloc[0]), pd.Timestamp(span.iloc[-1]) + pd.Timedelta(days=1))
+        for _, span in days["day"].groupby((days["n"].cumsum() - 1) // ROWS_AT_ONCE)
+    ]
+    fetched = ((fetch(reports, start, end), fetch(static, start, end), start, end) for start, end in spans)
+    return context.progress(overlapped(without_repeats, fetched), len(spans), "Merging fire detections")

@@ -1,6 +1,7 @@
 """Drops repeated detections, classifies detections and sites, and groups detections into fires."""
 
 from collections import Counter
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -13,7 +14,8 @@ from estimators.geography.regions import region_categories
 from ingest.errors import InputError, at
 from ingest.vocabulary.keys import ALL
 from inventory.pipeline.plugin import Step, StepContext
-from inventory.sources.fires.detections import distinct_spans
+from inventory.sources.fires.detections import Span, distinct_spans
+from inventory.sources.fires.overlap import overlapped
 from inventory.sources.fires.settings import FireSettings
 from inventory.sources.fires.tables import (
     DetectionFile,
@@ -25,7 +27,9 @@ from inventory.sources.fires.tables import (
     StaticReport,
 )
 from inventory.sources.geography.classify import GEOGRAPHY_TABLES, Atlas, GeographySettings, classify
+from inventory.warehouse.row import Row
 
+_Tables = dict[type[Row], pa.Table]
 MIXED = "mixed"
 # Of two copies of a detection, the one whose source names a biome or an ecoregion is kept.
 _FILES = "from store.detection_files order by biome = 'all', ecoregion = 'all', source_file, study, owner"
@@ -42,19 +46,11 @@ def merge_detections(context: StepContext) -> None:
     settings, atlas = context.settings(FireSettings), Atlas(context)
     tally: Counter[str] = Counter()
     for _, files in context.frame(_FILES).groupby("simulated"):
-        unfinished: list[pd.DataFrame] = []
-        for span in distinct_spans(context, DetectionReport, StaticReport, files["owner"].tolist()):
-            tally["repeats"] += span.n_repeats
-            rows = joined([*unfinished, _classified(atlas, _in_order(span.rows), files, tally)])
-            group, fire = group_detections(
-                rows, settings.link_km, settings.same_fire_h, settings.overpass_min
-            )
-            # A group that later detections could still join waits for the next span.
-            recent = (rows["time"] >= span.end - pd.Timedelta(hours=settings.same_fire_h)).to_numpy()
-            waits = np.isin(group, group[recent]) & (not span.is_last)
-            unfinished = [rows[waits]]
-            if not waits.all():
-                _write(context, settings, rows[~waits].reset_index(drop=True), group[~waits], fire[~waits])
+        spans = distinct_spans(context, DetectionReport, StaticReport, files["owner"].tolist())
+        classified = (_classified(atlas, span, files, tally) for span in spans)
+        for tables in overlapped(_Grouper(settings).add, classified):
+            for table, rows in tables.items():
+                context.write(table, rows)
     atlas.report()
     _report(context, tally)
 
@@ -70,7 +66,9 @@ def _in_order(rows: pd.DataFrame) -> pd.DataFrame:
     return rows.take(order.to_numpy()).reset_index(drop=True)
 
 
-def _classified(atlas: Atlas, rows: pd.DataFrame, files: pd.DataFrame, tally: Counter[str]) -> pd.DataFrame:
+def _classified(atlas: Atlas, span: Span, files: pd.DataFrame, tally: Counter[str]) -> Span:
+    rows = span.rows
+    tally["repeats"] += span.n_repeats
     file = rows["file"].to_numpy()
     simulated = files["simulated"].to_numpy(bool)[file]
     own = {key: categories(file, files[key]) for key in ("study", "source_file", "biome", "ecoregion")}
@@ -84,12 +82,32 @@ def _classified(atlas: Atlas, rows: pd.DataFrame, files: pd.DataFrame, tally: Co
         both = ~unknown & ~is_among(own[key], [ALL])
         tally[key] += int((np.asarray(keys[key][both]) != np.asarray(own[key][both])).sum())
         keys[key] = replaced(keys[key], unknown, own[key])
-    return rows.drop(columns=["file", "version"]).assign(**(own | keys), simulated=simulated)
+    return replace(
+        span, rows=rows.drop(columns=["file", "version"]).assign(**(own | keys), simulated=simulated)
+    )
 
 
-def _write(
-    context: StepContext, settings: FireSettings, rows: pd.DataFrame, group: np.ndarray, fire: np.ndarray
-) -> None:
+class _Grouper:
+    """Groups classified spans, which must come in order of time."""
+
+    def __init__(self, settings: FireSettings) -> None:
+        self._settings = settings
+        self._unfinished: list[pd.DataFrame] = []
+
+    def add(self, span: Span) -> _Tables:
+        """The fires that are complete with this span, and their detections."""
+        settings, rows = self._settings, joined([*self._unfinished, _in_order(span.rows)])
+        group, fire = group_detections(rows, settings.link_km, settings.same_fire_h, settings.overpass_min)
+        # A group that later detections could still join waits for the next span.
+        recent = (rows["time"] >= span.end - pd.Timedelta(hours=settings.same_fire_h)).to_numpy()
+        waits = np.isin(group, group[recent]) & (not span.is_last)
+        self._unfinished = [rows[waits]]
+        if waits.all():
+            return {}
+        return _tables(settings, rows[~waits].reset_index(drop=True), group[~waits], fire[~waits])
+
+
+def _tables(settings: FireSettings, rows: pd.DataFrame, group: np.ndarray, fire: np.ndarray) -> _Tables:
     group, fire = pd.factorize(group)[0], pd.factorize(fire)[0]
     first, first_of_group = (np.flatnonzero(~pd.Index(labels).duplicated()) for labels in (fire, group))
     names = _fire_names(rows.iloc[first])
@@ -102,11 +120,11 @@ def _write(
             fire, rows["frp_mw"], rows[key].array, settings.dominant_share, otherwise
         )
     fires["region"] = region_categories(fires["latitude"], fires["longitude"])
-    context.write(
-        Fire, _with_text(fires, fire=names, fire_group=names.take(fire[first_of_group][group[first]]))
-    )
     numbered = rows.assign(number=rows.groupby(fire).cumcount() + 1)
-    context.write(FireDetection, _with_text(numbered, fire=names.take(fire)))
+    return {
+        Fire: _with_text(fires, fire=names, fire_group=names.take(fire[first_of_group][group[first]])),
+        FireDetection: _with_text(numbered, fire=names.take(fire)),
+    }
 
 
 def _with_text(rows: pd.DataFrame, **columns: pa.Array) -> pa.Table:
