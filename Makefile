@@ -1,14 +1,19 @@
 PYTHON ?= python3
 BIN := .venv/bin
 INSTALL_INTO := $(BIN)/pip install --quiet --upgrade --only-binary :all: --no-deps --target
+IN_PARALLEL := -n auto --dist loadfile --no-loadscope-reorder
 
-.PHONY: demo test lint bench docs fit lowest
+.PHONY: demo test bytecode lint bench docs fit lowest
 
 demo: .venv/installed
 	$(BIN)/emberbase demo
 
-test: lint
-	$(BIN)/pytest -n auto --dist loadfile
+test: lint bytecode
+	$(BIN)/pytest $(IN_PARALLEL)
+
+# As an install would. Where PYTHONDONTWRITEBYTECODE is set, every process would compile our code again.
+bytecode: .venv/installed
+	$(BIN)/python -m compileall -q emberbase inventory ingest estimators reports
 
 lint: .venv/installed
 	$(BIN)/ruff check .
@@ -16,7 +21,7 @@ lint: .venv/installed
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-bench: .venv/installed
+bench: bytecode
 	$(BIN)/python -m benchmarks
 
 docs: .venv/installed
@@ -31,7 +36,7 @@ lowest: .venv/installed
 	$(BIN)/pip install --quiet uv
 	$(BIN)/uv venv --quiet --clear --python $(BIN)/python .venv/lowest
 	$(BIN)/uv pip install --quiet --python .venv/lowest --resolution lowest-direct -e '.[amf,cluster,dev]'
-	.venv/lowest/bin/pytest -n auto --dist loadfile
+	.venv/lowest/bin/pytest $(IN_PARALLEL)
 
 .venv/installed: pyproject.toml constraints.txt
 	$(PYTHON) -m venv .venv

@@ -1,3 +1,4 @@
+import gc
 import os
 
 import pytest
@@ -8,6 +9,23 @@ from tests.support import ROOT, SHARED_DATA, Project, run_cli, without_synthesis
 # The suite runs in several processes; more threads only fight for the cores.
 for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
     os.environ.setdefault(variable, "1")
+
+# Two processes start on the two slow shared builds, so that neither waits for the other's. Then come the
+# longest files, so that both finish together.
+_FIRST = ("project/test_demo", "factors/test_plausibility", "pipeline/", "promises/", "project/", "report/")
+
+
+def pytest_collection_modifyitems(items):
+    def turn(item):
+        return next((n for n, start in enumerate(_FIRST) if f"tests/{start}" in item.nodeid), len(_FIRST))
+
+    items.sort(key=turn)
+
+
+def pytest_collection_finish():
+    """As in the command: the collector would keep rescanning the imported libraries."""
+    gc.freeze()
+    gc.set_threshold(10_000)
 
 
 @pytest.fixture(scope="session")

@@ -4,10 +4,12 @@ import contextlib
 import io
 import textwrap
 from dataclasses import dataclass
+from functools import lru_cache
 from pathlib import Path
 from unittest import mock
 
 import inventory
+from inventory.warehouse.connection import open_published
 
 ROOT = Path(__file__).resolve().parents[1]
 SHARED_DATA = ROOT.parent / "shared" / "data"
@@ -70,9 +72,17 @@ class Project:
         return run_cli(*arguments, cwd=self.folder)
 
     def frame(self, sql, parameters=()):
-        with inventory.connect(self.warehouse) as connection:
-            return connection.execute(sql, parameters).df()
+        return self._connection().execute(sql, parameters).df()
 
     def value(self, sql, parameters=()):
-        with inventory.connect(self.warehouse) as connection:
-            return connection.execute(sql, parameters).fetchone()[0]
+        return self._connection().execute(sql, parameters).fetchone()[0]
+
+    def _connection(self):
+        stamp = self.warehouse.stat()
+        return _opened(self.warehouse, stamp.st_ino, stamp.st_mtime_ns)
+
+
+@lru_cache(1)
+def _opened(warehouse, *_stamp):
+    """Opening a warehouse takes longer than most queries, so it stays open until its file changes."""
+    return open_published(warehouse)

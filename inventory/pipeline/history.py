@@ -106,7 +106,8 @@ def snapshot(state: BuildState) -> Iterator[Snapshot]:
     cursor = state.connection.cursor()
     cursor.execute("begin; from store.builds limit 0")  # a transaction takes its view at its first query
     with ThreadPoolExecutor(1) as thread:
-        yield Snapshot(_version(state), thread.submit(read_and_close))
+        state.background_queries.append(rows := thread.submit(read_and_close))
+        yield Snapshot(_version(state), rows)
 
 
 def _compare(state: BuildState, before: Snapshot) -> int:

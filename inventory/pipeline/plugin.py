@@ -5,6 +5,7 @@ Give each config field a `description`, since the manual lists them. See docs/ex
 
 import datetime as dt
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Annotated, Any, ClassVar, Protocol, Self, TypeAlias, TypeVar
@@ -190,6 +191,9 @@ class StepContext(Queries, PartContext, Protocol):
     def write_query(self, table: type[Row], sql: str, parameters: Sequence[Any] = ()) -> None:
         """Append a query's rows without passing them through Python."""
 
+    def small_cache(self) -> AbstractContextManager[None]:
+        """Around work on large frames, that runs no large query: DuckDB gives up most of its memory."""
+
     def part(self, key: str, run: Callable[..., None], *inputs: object) -> None:
         """Call `run(part_context, *inputs)`, unless the last build did so under this key with equal inputs.
 
@@ -247,7 +251,7 @@ class Kind:
 class Step:
     """An estimator's place in the build. It reruns when a table it reads or a setting changes.
 
-    It is skipped, and its rows dropped, while all the tables it reads are empty, unless `always`.
+    It is skipped, and its rows dropped, while all the tables it reads but maps are empty, unless `always`.
     """
 
     name: str

@@ -30,6 +30,7 @@ from inventory.pipeline.staging import (
 from inventory.pipeline.state import AUDIT_TABLES, BuildState
 from inventory.pipeline.stepping import build_order, drop_retired_steps, is_due, run_step
 from inventory.version import code_hash
+from inventory.warehouse.memory import release_freed_memory
 from inventory.warehouse.row import table_name
 
 Loads = dict[str, list[PlannedLoad]]
@@ -54,6 +55,7 @@ def _timed(state: BuildState, label: str, work: Callable[..., bool], *arguments:
     ran = work(state, *arguments)
     state.flush()
     if ran:
+        release_freed_memory()
         state.timings_s[label] = round(time.perf_counter() - started, 3)
 
 

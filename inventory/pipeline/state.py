@@ -2,8 +2,10 @@
 
 import json
 from collections.abc import Iterable, Mapping, Sequence, Set
+from concurrent.futures import Future
 from dataclasses import dataclass, field, fields, replace
 from pathlib import Path
+from typing import Any
 
 import duckdb
 import pandas as pd
@@ -57,6 +59,7 @@ class BuildState:
     units: dict[str, Unit] = field(default_factory=dict)
     skipped: list[str] = field(default_factory=list)
     timings_s: dict[str, float] = field(default_factory=dict)
+    background_queries: list[Future[Any]] = field(default_factory=list)
     n_rejected: int = 0
     remarks: set[str] = field(default_factory=set)
     """This build's notes that a person is not shown."""

@@ -2,6 +2,8 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import wait
+from contextlib import AbstractContextManager
 from graphlib import TopologicalSorter
 from typing import Any
 
@@ -14,6 +16,7 @@ from inventory.pipeline.content import MOST_ROWS_HASHED, hash_values
 from inventory.pipeline.manifest import digest
 from inventory.pipeline.plugin import Kind, Rows, S, Step, T
 from inventory.pipeline.state import BuildState, Unit
+from inventory.warehouse.memory import small_cache
 from inventory.warehouse.objects import tables_behind
 from inventory.warehouse.queries import Reader, insert_query, insert_rows
 from inventory.warehouse.row import Row, table_name
@@ -115,6 +118,10 @@ class DraftContext(_Writer, Reader):
         name = self._writable(table)
         self._n_written[name] += insert_query(self.connection, name, self._owner, sql, parameters)
 
+    def small_cache(self) -> AbstractContextManager[None]:
+        wait(self._state.background_queries)  # they may need all of the memory
+        return small_cache(self.connection, self._state.config.build.memory_mb)
+
     def part(self, key: str, run: Callable[..., None], *inputs: object) -> None:
         owner = f"{self._owner}{_PART_MARK}{digest(key)[:12]}"
         if owner in self._parts_named:
@@ -145,12 +152,16 @@ def drop_retired_steps(state: BuildState) -> None:
     state.drop(owner for owner in steps if owner.partition(_PART_MARK)[0] not in current)
 
 
+def _work_of(step: Step) -> set[str]:
+    return {table_name(table) for table in step.reads if not table.is_map}
+
+
 def is_due(state: BuildState, step: Step) -> bool:
     """True if the step would now run, or lose its rows."""
     owner = step_owner(step)
     if owner in state.units:
         return not state.is_current(owner, state.fingerprint_of(step))
-    return step.always or state.has_rows({table_name(table) for table in step.reads})
+    return step.always or state.has_rows(_work_of(step))
 
 
 def run_step(state: BuildState, step: Step) -> bool:
@@ -160,8 +171,7 @@ def run_step(state: BuildState, step: Step) -> bool:
         return False
     state.drop([owner])
     context = DraftContext(state, step, owner)
-    inputs = {table_name(table) for table in step.reads}
-    if runs := step.always or state.has_rows(inputs, apart_from=context.old_parts()):
+    if runs := step.always or state.has_rows(_work_of(step), apart_from=context.old_parts()):
         log.detail("step", f"Running {step.name}", log.INFO, step=step.name)
         with one_blas_thread(), progress.bar(f"Computing {step.name.replace('_', ' ')}"):
             step.run(context)

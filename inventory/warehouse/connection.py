@@ -7,6 +7,7 @@ import duckdb
 
 from ingest.errors import InputError
 from inventory.warehouse.damage import DamagedWarehouseError, is_damage
+from inventory.warehouse.memory import limit_memory
 from inventory.warehouse.migrations import refuse_newer, stored_version
 
 # Nothing is downloaded at run time.
@@ -65,7 +66,7 @@ def open_for_analyst(path: Path) -> duckdb.DuckDBPyConnection:
 def open_draft(draft: Path, copied_from: Path, memory_mb: int) -> duckdb.DuckDBPyConnection:
     """Open the working copy, or create it in a storage format that DuckDB 1.x clients can read."""
     copied = draft.exists()
-    config = {**_OFFLINE, "storage_compatibility_version": "v1.0.0", "memory_limit": f"{memory_mb}MiB"}
+    config = {**_OFFLINE, "storage_compatibility_version": "v1.0.0"}
     try:
         connection = duckdb.connect(draft, config=config)
     except duckdb.Error as error:
@@ -73,6 +74,7 @@ def open_draft(draft: Path, copied_from: Path, memory_mb: int) -> duckdb.DuckDBP
             raise
         renamed = type(error)(str(error).replace(str(draft), copied_from.name))
         raise _unreadable(copied_from, renamed) from None
+    limit_memory(connection, memory_mb)
     # Nobody reads a draft before its last checkpoint, and earlier ones would write the same tables again.
     connection.execute("set enable_progress_bar = false; set checkpoint_threshold = '128MiB'")
     with suppress(duckdb.CatalogException):  # before DuckDB 2

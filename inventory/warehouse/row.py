@@ -41,6 +41,8 @@ class Row(SQLModel):
 
     describes_load: ClassVar[bool] = False
     """True if the rows hold what all of a load's data share. `source_files.n_rows` leaves them out."""
+    is_map: ClassVar[bool] = False
+    """True if steps only look places up in it, so that it alone gives them nothing to do."""
 
     owner: str = column("The load or build step that wrote the row; joins to source_files.owner")
 

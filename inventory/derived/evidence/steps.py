@@ -1,6 +1,7 @@
 """Merges all reports into the evidence: one name per study and species, a region, and each study once."""
 
 from collections.abc import Sequence
+from contextlib import nullcontext
 
 import pandas as pd
 
@@ -24,6 +25,7 @@ from inventory.sources.geography.classify import GEOGRAPHY_TABLES, Atlas, Geogra
 from inventory.warehouse.audit import ConfiguredSource
 
 _SAME_CHANNEL_NM = 25  # one instrument's 401 nm is also reported as 405
+_MOST_AS_PYTHON_STRINGS = 200_000  # a report then takes about 700 bytes
 _IN_ORDER = "order by study, source_file, fire, line"
 
 
@@ -37,7 +39,12 @@ def _merged(reports: pd.DataFrame, quantity: Sequence[str], value: str) -> pd.Da
     return reports.assign(superseded_by=finer).drop(columns="owner")
 
 
-@python_strings()
+def _run(context: StepContext) -> None:
+    n_reports = context.frame("select count(*) as n from store.factor_reports")["n"].item()
+    with python_strings() if n_reports < _MOST_AS_PYTHON_STRINGS else nullcontext():
+        _merge_evidence(context)
+
+
 def _merge_evidence(context: StepContext) -> None:
     species, studies, atlas = write_species(context), write_studies(context), Atlas(context)
     factors = context.frame(f"select * from store.factor_reports {_IN_ORDER}, species")
@@ -60,7 +67,7 @@ def _merge_evidence(context: StepContext) -> None:
 
 EVIDENCE = Step(
     "evidence",
-    _merge_evidence,
+    _run,
     reads=(
         FactorReport,
         OpticalReport,

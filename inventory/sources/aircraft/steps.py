@@ -26,7 +26,7 @@ select study, bool_or(simulated) as simulated
 from store.aircraft_values
 group by study
 having bool_or(species = 'CO')
-order by count(distinct time), study
+order by count(distinct time) filter (species = 'CO'), study
 """
 
 
@@ -42,7 +42,8 @@ def estimate_flights(context: StepContext) -> None:
         for text in _findings(campaign):
             context.note(f"{study}: {text}")
         if len(campaign.track):
-            StudyRun(context, campaign, atlas, p).run(counted[campaign.simulated])
+            with context.small_cache():
+                StudyRun(context, campaign, atlas, p).run(counted[campaign.simulated])
     atlas.report()
 
 

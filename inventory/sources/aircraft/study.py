@@ -15,10 +15,15 @@ from inventory.sources.aircraft.campaign import Campaign, describe_plumes
 from inventory.sources.aircraft.tables import EnhancementRatio, MeretFit, PlumeRatio, PlumeSample, SampleRatio
 from inventory.sources.factors.tables import FactorReport, OpticalReport
 from inventory.sources.geography.classify import Atlas
+from inventory.warehouse.memory import release_freed_memory
 from inventory.warehouse.row import Row
 
-_ROWS_AT_A_TIME = 200_000
+_ROWS_AT_A_TIME = 125_000
 _KEYS = ["biome", "ecoregion", "season"]
+_OF_A_FACTOR = [
+    *("plume", "species", "method", "mce", "note", "raw_factor", "ef_g_per_kg", "ef_m2_per_kg"),
+    *("ef_se_fraction", "age_se_fraction", "shared_se"),
+]
 Counted = list[NDArray[np.uint64]]
 """The identities of the samples that are in the evidence."""
 
@@ -37,15 +42,15 @@ class StudyRun:
         """Write the study's rows. `counted` holds the samples that are in the evidence, and gains these."""
         for text in self.found.notes:
             self._note(text)
+        if len(self.found.plumes):
+            self._write_evidence(self._write_plumes(counted))
+        else:
+            self._note("no plume has enough samples for a ratio, so the study gives no factors.")
         for method, estimates in self.found.estimates.items():
             self._write_summaries(method, estimates)
         if self.found.meret:
             self._write_meret(self.found.meret, self.found.estimates["meret"])
         self._write_samples()
-        if len(self.found.plumes):
-            self._write_plumes(counted)
-        else:
-            self._note("no plume has enough samples for a ratio, so the study gives no factors.")
 
     def _note(self, text: str) -> None:
         self.context.note(f"{self.campaign.study}: {text}")
@@ -118,8 +123,11 @@ class StudyRun:
     def _with_factors(self, ratios: pd.DataFrame) -> pd.DataFrame:
         return with_factors(ratios, self.campaign.quantities, self.found.ageing, self.p)
 
-    def _write_plumes(self, counted: Counted) -> None:
+    def _write_plumes(self, counted: Counted) -> pd.DataFrame:
+        """Write each plume's ratios, and return those that are fit for the evidence."""
         rows = self.found.plumes.astype({"plume": int, "n": int})
+        del self.found.plumes  # the largest frame, which nothing else needs
+        release_freed_memory()
         rows = self._with_factors(rows.join(self.plumes["carbon_fraction"], on="plume"))
         identities = self.track["identity"].to_numpy()
         if len(
@@ -128,25 +136,27 @@ class StudyRun:
             self._note(
                 f"{len(repeated)} plume(s) are in the evidence under another study, and count only there."
             )
-        kept, withheld = fit_for_evidence(rows[rows["candidate"] & ~rows["plume"].isin(repeated)], self.p)
+        is_candidate = rows["candidate"] & ~rows["plume"].isin(repeated)
+        kept, withheld = fit_for_evidence(rows.loc[is_candidate, _OF_A_FACTOR], self.p)
         counted.append(identities[self.plume.isin(kept["plume"])])
         self._write_by_plume(PlumeRatio, rows.assign(in_evidence=rows.index.isin(kept.index)))
         if withheld:
             self._note(
                 f"no factor for {', '.join(withheld)}: often not above background, or too large for its unit."
             )
-        if len(kept):
-            self._write_evidence(kept)
-        elif not len(repeated):
+        if not len(kept) and not len(repeated):
             self._note(
                 "no plume ties its ratios to carbon, so there are no factors; see the view plume_ratios."
             )
+        return kept
 
     def _write_evidence(self, kept: pd.DataFrame) -> None:
-        factors = kept[kept["ef_g_per_kg"].notna()].rename(columns={"factor_se": "sd_g_per_kg"})
+        if not len(kept):
+            return
         shared = {"platform": "aircraft", "method": kept["method"].iloc[0], "grain": "fire", "n": 1}
-        self._write_by_plume(FactorReport, factors.assign(below_detection=False, **shared))
         self._write_by_plume(OpticalReport, plume_optics(kept, self.smoke).assign(**shared))
+        factors = kept[kept["ef_g_per_kg"].notna()].rename(columns={"factor_se": "sd_g_per_kg"})
+        self._write_by_plume(FactorReport, factors.assign(below_detection=False, **shared))
         if unplaced := (self.plumes["biome"][kept["plume"].unique()] == ALL).sum():
             self._note(
                 f"{unplaced} plume(s) have no biome. Give the source a `biome`, or add a land_cover source."

@@ -3,7 +3,13 @@
 from inventory.warehouse.row import Row, column
 
 
-class MapPart(Row):
+class MapRow(Row):
+    """A row of any map."""
+
+    is_map = True
+
+
+class MapPart(MapRow):
     """Where a map came from."""
 
     study: str = column("The study of the source that gave it")
@@ -29,7 +35,7 @@ class MapGrid(MapPart, table=True):
     classes: str = column("JSON list of the names of classes 1, 2, ...")
 
 
-class MapTile(Row, table=True):
+class MapTile(MapRow, table=True):
     """Squares of 1024 cells. A square that the map says nothing about is left out."""
 
     __tablename__ = "map_tiles"
