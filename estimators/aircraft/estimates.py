@@ -149,13 +149,14 @@ def _summarise_block(
 
 
 def by_plume(estimates: Estimates) -> pd.DataFrame:
-    """The `summaries` of each plume: its total excess over its total burned carbon."""
+    """The `summaries` of each plume, without the spread: its total excess over its total burned carbon."""
     rows = np.flatnonzero(estimates.points["summarised"])
     groups = pd.Series(rows).groupby(estimates.points["plume"].to_numpy()[rows]).indices
     table = summaries(
         estimates, [rows[own] for own in groups.values()], Ageing(pd.DataFrame()), by_carbon=True
     )
-    return table.assign(plume=np.array(list(groups), int)[table["group"].to_numpy(int)]).drop(columns="group")
+    plume = np.array(list(groups), int)[table["group"].to_numpy(int)]
+    return table.drop(columns=["group", "p16", "p84", "n_effective"]).assign(plume=plume)
 
 
 def with_slopes(by_meret: pd.DataFrame, slopes: pd.DataFrame, background_error: pd.Series) -> pd.DataFrame:

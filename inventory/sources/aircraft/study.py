@@ -70,6 +70,7 @@ class StudyRun:
         time = self.plumes["time"].dt
         facts = self.plumes.assign(fire=time.strftime("plume of %Y-%m-%d %H:%M:%S"), date=time.date)
         for start in range(0, len(rows), _ROWS_AT_A_TIME):
+            release_freed_memory()
             part = rows.iloc[start : start + _ROWS_AT_A_TIME].join(
                 facts.drop(columns="carbon_fraction"), on="plume"
             )
