@@ -110,9 +110,8 @@ def _campaign(scale: int, folder: Path) -> Iterator[Result]:
     cost = measure([*EMBERBASE, "build"], project)
     with connect(project / "warehouse.duckdb") as connection:
         n = connection.execute("select count(c_burn_ppm) from plume_samples").fetchall()[0][0]
-    yield Result(
-        f"The whole build of those flights, {len(values):,} samples, {n:,} in smoke", str(cost), "", ""
-    )
+    name = f"The whole build of those flights, {len(values):,} samples, {n:,} in smoke"
+    yield Result(name, str(cost), "", "", "2 GB", cost.peak_gb < 2)
 
 
 def _recovery() -> Iterator[Result]:

@@ -174,7 +174,8 @@ def with_slopes(by_meret: pd.DataFrame, slopes: pd.DataFrame, background_error: 
         The rows with new `enr` and `enr_se`, and `own_error`, their relative error without the scale's.
     """
     keys = by_meret[["plume", "quantity"]]
-    own = keys.merge(slopes[slopes["ratio_to_co"] > 0], "left").set_axis(keys.index)
+    rising = slopes.loc[slopes["ratio_to_co"] > 0, ["plume", "quantity", "ratio_to_co", "ratio_to_co_se"]]
+    own = keys.merge(rising, "left").set_axis(keys.index)
     co = by_meret[by_meret["quantity"] == "CO"].set_index("plume")["enr"]
     oxide = keys["quantity"].isin(["CO", "CO2"])
     slope_error = (own["ratio_to_co_se"] / own["ratio_to_co"]).clip(lower=_LEAST_ERROR).mask(oxide)

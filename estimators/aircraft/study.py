@@ -102,9 +102,10 @@ def estimate_study(smoke: Smoke, below: pd.DataFrame, p: StudyParameters) -> Stu
         tables.append(_meret_plumes(smoke, estimates["meret"], slopes, ageing, p, notes))
         method = p.factors.method if tables[-1]["trusted"].any() else method
     rows = pd.concat([table for table in tables if len(table)] or tables, ignore_index=True)
+    del tables, slopes  # in a large campaign they are as large as the smoke
     # The urban filter again, now with a ratio that needs no outside background.
     urban = 1000 * (1 - rows["mce"]) < p.smoke.urban_ppb_per_ppm * rows["mce"]
-    rows["candidate"] = (rows["method"] == method) & rows["trusted"] & ~urban
+    rows["candidate"] = (rows["method"] == method) & rows.pop("trusted") & ~urban
     rows["group"] = rows.groupby(["method", "plume"]).ngroup()
     return StudyEstimates(samples, estimates, rows, ageing, result, notes)
 
@@ -198,7 +199,7 @@ def _meret_plumes(
     scatter = smoke.clean_sd.to_numpy()[rows["plume"], smoke.clean_sd.columns.get_indexer(rows["quantity"])]
     enough, slopes = rows["n"] >= p.factors.min_plume_samples, slopes[slopes["r2"] >= p.nemr.min_r2]
     # A gap to the slopes that the study's plumes share is an error of the background that its scatter hides.
-    gaps = disagreements(rows[enough], slopes, factor=1)
+    gaps = disagreements(rows.loc[enough, ["plume", "quantity", "enr"]], slopes, factor=1)
     background_error = np.hypot(scatter / expected, rows["quantity"].map(gaps).astype(float).fillna(0))
     rows = with_slopes(rows, slopes if p.factors.use_slopes else slopes[:0], background_error)
     trusted = enough & (_of_measured(rows, "own_error", ageing) <= p.factors.max_plume_error)
@@ -213,4 +214,5 @@ def _meret_plumes(
             "weigh less in the recommended factors."
         )
     shared_se = np.hypot(estimates.scale_se_fraction, rows["quantity"].map(gaps).astype(float).fillna(0))
+    rows = rows.drop(columns="own_error")
     return _at_age_zero(rows, ageing).assign(method="meret", shared_se=shared_se, trusted=trusted)

@@ -111,9 +111,10 @@ def _fit_study(context: PartContext, study: str, columns: Points) -> None:
 
 
 def _fit(context: StepContext) -> None:
-    frame = context.frame(_POINTS)
+    # Through Arrow and categories, equal texts become one Python string and not one a row.
+    frame = context.batches(_POINTS).read_all().to_pandas(strings_to_categorical=True)
     columns = {name: frame[name].to_numpy() for name in frame}
-    for study, rows in frame.groupby("study").indices.items():
+    for study, rows in frame.groupby("study", observed=True).indices.items():
         context.part(str(study), _fit_study, study, {name: column[rows] for name, column in columns.items()})
 
 

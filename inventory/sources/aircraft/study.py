@@ -18,7 +18,8 @@ from inventory.sources.geography.classify import Atlas
 from inventory.warehouse.memory import release_freed_memory
 from inventory.warehouse.row import Row
 
-_ROWS_AT_A_TIME = 125_000
+_ROWS_AT_A_TIME = 200_000
+_PLUME_ROWS_AT_A_TIME = 125_000  # they are much wider
 _KEYS = ["biome", "ecoregion", "season"]
 _OF_A_FACTOR = [
     *("plume", "species", "method", "mce", "note", "raw_factor", "ef_g_per_kg", "ef_m2_per_kg"),
@@ -33,10 +34,10 @@ class StudyRun:
 
     def __init__(self, context: StepContext, campaign: Campaign, atlas: Atlas, p: StudyParameters) -> None:
         self.context, self.campaign, self.smoke, self.p = context, campaign, campaign.smoke, p.factors
-        self.found = estimate_study(self.smoke, campaign.below, p)
         self.plume, self.track = self.smoke.samples["plume"], campaign.track
         self.plumes = describe_plumes(self.track, self.plume, atlas, campaign.simulated)
         self.plumes["carbon_fraction"] = self.plumes["carbon_fraction"].fillna(self.p.carbon_fraction)
+        self.found = estimate_study(self.smoke, campaign.below, p)
 
     def run(self, counted: Counted) -> None:
         """Write the study's rows. `counted` holds the samples that are in the evidence, and gains these."""
@@ -69,9 +70,9 @@ class StudyRun:
         """Write the rows with their plumes' time, place and keys."""
         time = self.plumes["time"].dt
         facts = self.plumes.assign(fire=time.strftime("plume of %Y-%m-%d %H:%M:%S"), date=time.date)
-        for start in range(0, len(rows), _ROWS_AT_A_TIME):
+        for start in range(0, len(rows), _PLUME_ROWS_AT_A_TIME):
             release_freed_memory()
-            part = rows.iloc[start : start + _ROWS_AT_A_TIME].join(
+            part = rows.iloc[start : start + _PLUME_ROWS_AT_A_TIME].join(
                 facts.drop(columns="carbon_fraction"), on="plume"
             )
             self._write(table, part.assign(mce_class=mce_class_of(part["mce"])))
