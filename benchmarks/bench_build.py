@@ -1,11 +1,13 @@
 """The build of the real files, and the commands that should feel instant."""
 
+import shutil
 import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from pathlib import Path
 
-from benchmarks.harness import EMBERBASE, ROOT, SHARED_DATA, Cost, Result, measure
+from benchmarks.harness import EMBERBASE, ROOT, SHARED_DATA, Cost, Result, measure, medians
 
+_IMPORTS = (sys.executable, "-c", "import duckdb, pandas, great_expectations")
 _FIVE_ROWS = """fire,mce,CO,CH4
 a,0.95,55,1.6
 b,0.94,66,2.1
@@ -35,22 +37,25 @@ def _in_units(name: str, cost: Cost, unit: Cost, target: float) -> Result:
     return Result(name, str(cost), peer, f"{ratio:.2f}x its time", f"{target:g}x", ratio <= target)
 
 
-def _quickest(command: Sequence[object], folder: Path | None = None) -> Cost:
-    return min((measure(command, folder) for _ in range(3)), key=lambda cost: cost.seconds)
-
-
-def _edit_and_rebuild(folder: Path, unit: Cost) -> Iterator[Result]:
-    """What a person repeats many times an hour."""
+def _edit_and_rebuild(folder: Path) -> tuple[Cost, Cost, Cost, Cost]:
+    """What a person repeats many times an hour: the unit, a check, a first build and a second."""
+    shutil.rmtree(folder, ignore_errors=True)
     folder.mkdir()
     (folder / "mine.csv").write_text(_FIVE_ROWS, encoding="utf-8")
-    check = [*EMBERBASE, "check", "factors", "mine.csv", "--set", "biome=savanna"]
-    yield _in_units("`check` on five rows", _quickest(check, folder), unit, 0.4)
+    check = measure([*EMBERBASE, "check", "factors", "mine.csv", "--set", "biome=savanna"], folder)
     neiva = (SHARED_DATA / "neiva/data").resolve().as_posix()
     config = f'[[source]]\nkind = "neiva"\nfiles = ["{neiva}"]\n{_EXPORTS}'
     (folder / "inventory.toml").write_text(config, encoding="utf-8")
-    yield _in_units("First build of NEIVA, with exports", measure([*EMBERBASE, "build"], folder), unit, 3)
+    first, unit = measure([*EMBERBASE, "build"], folder), measure(_IMPORTS)
     (folder / "inventory.toml").write_text(config + _OWN_SOURCE, encoding="utf-8")
-    yield _in_units("Five more rows on top of that", measure([*EMBERBASE, "build"], folder), unit, 2)
+    return unit, check, first, measure([*EMBERBASE, "build"], folder)
+
+
+def _everyday(folder: Path) -> Iterator[Result]:
+    unit, check, first, second = medians(lambda: _edit_and_rebuild(folder))
+    yield _in_units("`check` on five rows", check, unit, 0.4)
+    yield _in_units("First build of NEIVA, with exports", first, unit, 3)
+    yield _in_units("Five more rows on top of that", second, unit, 2)
     every = measure([*EMBERBASE, "export", "csv", "all.csv"], folder)
     size = f"{(folder / 'all.csv').stat().st_size / 1e6:.0f} MB"
     yield Result(
@@ -65,9 +70,9 @@ def _edit_and_rebuild(folder: Path, unit: Cost) -> Iterator[Result]:
 
 def run(scale: int, folder: Path) -> Iterator[Result]:
     _write_config(folder, scale)
-    imports = _quickest([sys.executable, "-c", "import duckdb, pandas, great_expectations"])
     if scale == 1:
-        yield from _edit_and_rebuild(folder / "edited", imports)
+        yield from _everyday(folder / "edited")
+    (imports,) = medians(lambda: [measure(_IMPORTS)])
     build = measure([*EMBERBASE, "build"], folder)
     yield Result(
         f"Build NEIVA and {4 * scale} files of single fires, with exports",

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 import inventory
-from benchmarks.harness import EMBERBASE, Result, best_seconds, measure
+from benchmarks.harness import EMBERBASE, Cost, Result, best_seconds, measure, medians
 from estimators.fires.grouping import link
 from estimators.sphere import position_km
 from ingest.geography.legends import IGBP
@@ -47,8 +47,12 @@ def run(scale: int, folder: Path) -> Iterator[Result]:
         write_firms_csv(folder / f"fires_{month}.csv", _month_of_detections(random, month))
     _write_maps(random, folder)
     (folder / "inventory.toml").write_text(CONFIG)
-    ours = measure([*EMBERBASE, "build"], folder)
-    plain = measure([sys.executable, "-c", PLAIN_SCRIPT], folder)
+
+    def one_round() -> tuple[Cost, Cost]:
+        (folder / "warehouse.duckdb").unlink(missing_ok=True)
+        return measure([*EMBERBASE, "build"], folder), measure([sys.executable, "-c", PLAIN_SCRIPT], folder)
+
+    ours, plain = medians(one_round, 5 if scale == 1 else 1)
     with inventory.connect(folder / "warehouse.duckdb") as connection:
         (classified,) = connection.execute(
             "select count(*) from fire_detections where land_cover != 'all' and ecoregion != 'all'"

@@ -66,6 +66,12 @@ def measure(command: Sequence[object], cwd: Path | None = None) -> Cost:
     return Cost(float(seconds), float(peak) / (1e9 if sys.platform == "darwin" else 1e9 / 1024))
 
 
+def medians(one_round: Callable[[], Sequence[Cost]], n_rounds: int = 5) -> list[Cost]:
+    """The median cost of each command. They take turns, so a slow spell of the machine falls on all alike."""
+    by_command = zip(*(one_round() for _ in range(n_rounds)), strict=True)
+    return [sorted(costs, key=lambda cost: cost.seconds)[n_rounds // 2] for costs in by_command]
+
+
 def best_seconds(work: Callable[[], object], repeats: int = 3) -> float:
     """The shortest of several timings in this process."""
     timings = []
