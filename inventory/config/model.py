@@ -36,7 +36,11 @@ class BuildSettings(Settings):
         default=None, ge=1, description="Processes that read granules; default: cores"
     )
     scheduler: str | None = Field(default=None, description="Address of a dask.distributed scheduler")
-    memory_mb: int = Field(default=768, ge=128, description="DuckDB's memory; beyond it, it spills to disk")
+    memory_mb: int = Field(
+        default=768,
+        ge=128,
+        description="DuckDB's memory; beyond it, it spills to disk. It uses at most one thread per 96 MB",
+    )
 
 
 class SpeciesEntry(Options):
