@@ -16,9 +16,9 @@ def test_a_small_cache_frees_the_cached_blocks_and_loses_no_row(tmp_path):
         limit_memory(connection, 512)
         before = settings(connection)
         connection.execute("create temp table numbers as select hash(range) as n from range(20_000_000)")
-        assert connection.execute(held).fetchone()[0] > 128
+        assert connection.execute(held).fetchone()[0] > 150
         with small_cache(connection, 512):
-            assert connection.execute(held).fetchone()[0] <= 128
+            assert connection.execute(held).fetchone()[0] < 129  # its own bookkeeping adds a few kB
         assert settings(connection) == before
         assert connection.execute("select count(n) from numbers where n > 0").fetchone()[0] >= 19_999_999
 
