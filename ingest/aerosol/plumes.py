@@ -52,8 +52,8 @@ def read_plumes(path: Path, options: TableOptions) -> Reading:
     """
     table = read_table(path, options, expect=["plume", *REQUIRED])
     measures = Measures(table)
-    plume = measures.required("plume", "plume_id", "name")
-    measures.frame["plume"] = measures.names(plume)
+    measures.frame["plume"] = measures.names(measures.required("plume", "plume_id", "name"))
+    n_fires_listed, shared = _count_fires(measures.frame["plume"])
     for name, aliases in (REQUIRED | OPTIONAL).items():
         measures.quantity(name, *aliases, required=name in REQUIRED)
         measures.set_aside()
@@ -61,8 +61,7 @@ def read_plumes(path: Path, options: TableOptions) -> Reading:
         measures.frame["time"] = table.times(when)
     measures.place(required=False)
     measures.keys()
-    measures.set_aside()
-    measures.frame["n_fires_listed"], shared = _count_fires(measures.names(plume))
+    measures.frame["n_fires_listed"] = n_fires_listed
 
     reading = measures.reading("plume_fires")
     if shared:

@@ -14,10 +14,11 @@ import threading
 from pathlib import Path
 from typing import Any
 
+from estimators.threads import BLAS_THREADS
 from ingest.errors import InputError
 
 _SCRIPT = Path(__file__).with_name("validator_process.py")
-_ENVIRONMENT = {"GX_ANALYTICS_ENABLED": "false", "OPENBLAS_NUM_THREADS": "1"}
+_ENVIRONMENT = {"GX_ANALYTICS_ENABLED": "false", BLAS_THREADS: "1"}
 
 
 class _Process:

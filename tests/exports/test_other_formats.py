@@ -37,7 +37,8 @@ def test_speciation_times_nmoc_gives_our_factor(
 def test_csv_and_parquet_hold_the_view(real_project, exported):
     view = real_project.frame("from emission_factors").set_index(KEYS)["ef_g_per_kg"].sort_index()
     for rows in (pd.read_csv(exported("csv"), keep_default_na=False), pd.read_parquet(exported("parquet"))):
-        np.testing.assert_allclose(rows.set_index(KEYS)["ef_g_per_kg"].sort_index(), view, rtol=1e-6)
+        written = rows.set_index(KEYS)["ef_g_per_kg"].sort_index()
+        np.testing.assert_allclose(written, view, rtol=1e-6, equal_nan=False)
     assert set(pd.read_csv(exported("csv", species="methane", mce=0.9))["species"]) == {"CH4"}
 
 

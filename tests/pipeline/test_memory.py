@@ -21,6 +21,7 @@ def test_a_small_cache_frees_the_cached_blocks_and_loses_no_row(tmp_path):
             assert connection.execute(held).fetchone()[0] < 129  # its own bookkeeping adds a few kB
         assert settings(connection) == before
         assert connection.execute("select count(n) from numbers where n > 0").fetchone()[0] >= 19_999_999
+        assert connection.execute("select count(*) from numbers").fetchone()[0] == 20_000_000
 
 
 @pytest.mark.parametrize(("memory_mb", "most_threads"), [(128, 1), (768, 8)])
